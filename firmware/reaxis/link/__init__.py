@@ -27,7 +27,7 @@ KNOCKS = const(24)  # So many line feeds in a row, which every dialect ignores, 
 
 
 @viper
-def _copy(target: Bytes, at: int, source: Bytes, length: int) -> None:
+def copy_bytes(target: Bytes, at: int, source: Bytes, length: int) -> None:
     for index in range(length):
         target[at + index] = source[index]
 
@@ -108,7 +108,7 @@ class Link:
             length = len(data)
         if length > TX_BYTES - end:
             length = TX_BYTES - end
-        _copy(self._tx, end, data, length)  # type: ignore[arg-type]
+        copy_bytes(self._tx, end, data, length)  # type: ignore[arg-type]
         self.tx_end = end + length
 
     def flush(self) -> None:

@@ -27,6 +27,7 @@ class Modules:
 
     Ask `find` again each time: whatever is kept of a module keeps its memory too.
     Modules of the package that one of these was the first to import are unloaded with it.
+    Those that were imported in any other way stay.
     """
 
     def __init__(self, package: str, allow_time: "Callable[[], None]") -> None:
@@ -34,8 +35,7 @@ class Modules:
         self._package = package
         # What `find` has found. Callers may add their own keys.
         self.found: dict[object, Any] = {}
-        self._loaded: dict[str, Any] = {}
-        self._kept: dict[str, Any] = {}
+        self._loaded: set[str] = set()  # Those that may be dropped.
         self._free_when_tidy = 0
         # Given up for an import that finds only small gaps, so that a full controller can still
         # list, free and report.
@@ -43,7 +43,7 @@ class Modules:
 
     def load(self, name: str, keep: bool = False) -> "Any":
         """Return a module. With `keep` it stays for good, as one must whose objects live on."""
-        module = self._kept.get(name) or self._loaded.get(name)
+        module = sys.modules.get(self._package + "." + name)
         if module is None:
             try:
                 module = self._import(name)
@@ -52,8 +52,7 @@ class Modules:
                 self._spare = None
                 module = self._import(name)
         if keep:
-            self._loaded.pop(name, None)
-            self._kept[name] = module
+            self._loaded.discard(name)
         return module
 
     def has(self, path: str) -> bool:
@@ -69,12 +68,16 @@ class Modules:
             self.found[path] = found
         return found
 
+    def room(self) -> int:
+        """Return how many bytes could be taken for good, with no module unloaded."""
+        return self._tidy(_LITTER_BEFORE_DATA) - RESERVE_BYTES
+
     def make_room(self, size_bytes: int) -> bool:
         """Tell whether so much can be taken for good, unloading modules if that is needed."""
-        self._tidy(_LITTER_BEFORE_DATA)
-        if free_bytes() < size_bytes + RESERVE_BYTES:
-            self.unload()
-        return free_bytes() >= size_bytes + RESERVE_BYTES
+        if self.room() >= size_bytes:
+            return True
+        self.unload()
+        return self._free_when_tidy >= size_bytes + RESERVE_BYTES
 
     def unload(self) -> None:
         """Drop every module that is not kept. Code that is running lives until it returns."""
@@ -92,11 +95,13 @@ class Modules:
             pass  # Until more has been freed.
         self._free_when_tidy = free_bytes()
 
-    def _tidy(self, litter_bytes: int) -> None:
-        """Collect first, so that what is about to be made lies close to the rest that lasts."""
-        if free_bytes() < self._free_when_tidy - litter_bytes:
+    def _tidy(self, litter_bytes: int) -> int:
+        """Collect, so that what is made next lies close to all that lasts. Return what is free."""
+        free = free_bytes()
+        if free < self._free_when_tidy - litter_bytes:
             gc.collect()
-            self._free_when_tidy = free_bytes()
+            free = self._free_when_tidy = free_bytes()
+        return free
 
     def _import(self, name: str) -> "Any":
         path = self._package + "." + name
@@ -110,6 +115,6 @@ class Modules:
             raise
         for other in list(sys.modules):
             package, _, child = other.rpartition(".")
-            if package == self._package and (child == name or other not in before):
-                self._loaded[child] = sys.modules[other]
+            if package == self._package and other not in before:
+                self._loaded.add(child)
         return sys.modules[path]

@@ -1,12 +1,17 @@
-"""Gives names that nothing outside their module can see the same few spellings.
+"""Gives names that nothing outside their module or their dialect can see the same few spellings.
 
 MicroPython keeps every distinct name for good, at about 17 bytes each, and searches them one by
-one at each import. Public names, and whatever is passed by keyword, stay as they are.
+one at each import. Public names, those in strings, and whatever is passed by keyword stay as they
+are. A name has one new spelling everywhere, which it shares only with names that it never meets.
 """
 
+import array
 import ast
+import builtins
+import io
+import itertools
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 from reaxis_host.optimise.program import Function, Module
@@ -16,80 +21,150 @@ _FREE_NAMES = (
     "isalpha", "isdigit", "islower", "isspace", "isupper", "lstrip", "popitem", "rfind", "rindex",
     "rsplit", "rstrip", "setdefault",
 )  # fmt: skip
+# All that a dialect can meet without an import. Anything else it reaches through the core.
+_BUILT_IN = {
+    name
+    for owner in (
+        builtins, int, float, str, bytes, bytearray, memoryview, list, dict, set, range, slice,
+        array.array, io.BytesIO, re.Pattern, re.Match, type(_ for _ in ()), OSError,
+        StopIteration,
+    )
+    for name in dir(owner)
+} | {"self"}  # fmt: skip
 _PRIVATE = re.compile(r"_[A-Za-z]\w*")
-_SPELLINGS = {ast.Name: "id", ast.Attribute: "attr", ast.arg: "arg"}
+_DIALECT = re.compile(r"reaxis/dialects/\w+/")
+_FIELDS = {
+    ast.Name: ("id",),
+    ast.Attribute: ("attr",),
+    ast.arg: ("arg",),
+    ast.alias: ("name", "asname"),
+    ast.ExceptHandler: ("name",),
+    ast.FunctionDef: ("name",),
+    ast.AsyncFunctionDef: ("name",),
+}
+
+_Nodes = dict[Module, list[ast.AST]]
 
 
 def shorten(modules: list[Module]) -> None:
-    nodes = {module.name: list(ast.walk(module.tree)) for module in modules}
+    nodes = {module: list(ast.walk(module.tree)) for module in modules}
     everything = [node for each in nodes.values() for node in each]
     keywords = {node.arg for node in everything if isinstance(node, ast.keyword)}
-    fixed = {word for node in everything for word in _fixed_words(node)}
-    bases = {
-        ast.unparse(base).rpartition(".")[2]
-        for node in everything
-        if isinstance(node, ast.ClassDef)
-        for base in node.bases
-    }
-    homes = Counter(word for each in nodes.values() for word in set(map(_spelling, each)))
-    for module in modules:
-        own = nodes[module.name]
+    for module, own in nodes.items():
         inside_a_package = module.path.count("/") > 2  # A dialect's or a chip's own business.
         for node in own:
             if isinstance(node, Function) and (inside_a_package or node.name.startswith("_")):
                 _shorten_parameters(node, keywords)
-        # Two classes of a family could end up with one name for two things.
-        if not any(_has_relatives(node, bases) for node in own):
-            private = {word for word in map(_spelling, own) if _PRIVATE.fullmatch(word)}
-            local = sorted(word for word in private - fixed if homes[word] == 1)
-            _respell(own, {word: f"_{index}" for index, word in enumerate(local)})
+    _respell(everything, _share_spellings(_hidden_names(nodes), _meeting_places(nodes)))
 
 
-def _spelling(node: ast.AST) -> str:
-    field = "name" if isinstance(node, Function) else _SPELLINGS.get(type(node))
-    return getattr(node, field) if field else ""
+def _words(node: ast.AST) -> list[str]:
+    if isinstance(node, ast.Global | ast.Nonlocal):
+        return node.names
+    return [word for field in _FIELDS.get(type(node), ()) if (word := getattr(node, field))]
 
 
 def _respell(nodes: list[ast.AST], spellings: dict[str, str]) -> None:
     for node in nodes:
-        if new := spellings.get(_spelling(node)):
-            setattr(node, _SPELLINGS.get(type(node), "name"), new)
+        if isinstance(node, ast.Global | ast.Nonlocal):
+            node.names = [spellings.get(name, name) for name in node.names]
+        for field in _FIELDS.get(type(node), ()):
+            if new := spellings.get(getattr(node, field)):
+                setattr(node, field, new)
 
 
-def _fixed_words(node: ast.AST) -> Iterator[str]:
-    """Yield the names that this node mentions in a way that `_respell` would not follow."""
-    match node:
-        case ast.Constant(str(text)):
-            yield from re.findall(r"\w+", text)
-        case ast.Attribute(owner, name) if not (
-            isinstance(owner, ast.Name) and owner.id == "self"
-        ):
-            yield name
-        case ast.Global(names) | ast.Nonlocal(names):
-            yield from names
-        case ast.alias(name, other):
-            yield from (*name.split("."), other or "")
-        case ast.keyword(str(name)) | ast.ClassDef(name) | ast.ExceptHandler(name=str(name)):
-            yield name
+def _is_of_another(node: ast.AST) -> bool:
+    """Tell whether this is an attribute of anything but `self`."""
+    return isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
 
 
-def _has_relatives(node: ast.AST, bases: set[str]) -> bool:
-    return isinstance(node, ast.ClassDef) and (
-        node.name in bases or any(ast.unparse(base) != "Exception" for base in node.bases)
-    )
+def _hidden_names(nodes: _Nodes) -> set[str]:
+    """Return the names that the program both defines and has to itself."""
+    defined: set[str] = set()
+    fixed = set(_BUILT_IN)
+    for module, own in nodes.items():
+        fixed.update(module.name.split("."))
+        fixed.update(_fixed_words(own))
+        for scope in own:
+            if isinstance(scope, ast.Module | ast.ClassDef):
+                for statement in scope.body:
+                    defined.update(*map(_words, getattr(statement, "targets", ())))
+        in_a_dialect = _DIALECT.match(module.path)
+        for node in own:
+            stored = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+            if isinstance(node, Function | ast.arg) or (stored and not _is_of_another(node)):
+                defined.update(_words(node))
+            if not in_a_dialect:
+                shared = _is_of_another(node) or isinstance(node, ast.alias)
+                fixed.update(word for word in _words(node) if shared or not _PRIVATE.match(word))
+    return {word for word in defined - fixed if not word.startswith("__")}
+
+
+def _fixed_words(own: list[ast.AST]) -> Iterator[str]:
+    """Yield the names that a module needs under their own spelling."""
+    libraries = set()
+    for node in own:
+        match node:
+            case ast.Constant(str(text)):
+                yield from re.findall(r"\w+", text)
+            case ast.Constant(bytes(data)):
+                yield from re.findall(r"\w+", data.decode("latin-1"))
+            case ast.keyword(str(name)) | ast.ClassDef(name):
+                yield name
+            case ast.Import(clauses):
+                libraries |= {clause.asname or clause.name for clause in clauses}
+                yield from (word for clause in clauses for word in clause.name.split("."))
+            case ast.ImportFrom(str(source), clauses) if not source.startswith("reaxis"):
+                yield from (clause.name for clause in clauses)
+    for node in own:
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in libraries:
+            yield node.attr
+
+
+def _meeting_places(nodes: _Nodes) -> list[set[str]]:
+    """Return sets of names that may be in one scope or on one object."""
+    places: dict[Module, set[str]] = {}
+    homes = defaultdict(list)
+    for module, own in nodes.items():
+        kept = (node for node in own if not _is_of_another(node))
+        places[module] = {word for node in kept for word in _words(node)}
+        for node in own:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(module)
+    for module, own in nodes.items():
+        for base in (base for node in own for base in getattr(node, "bases", ())):
+            for relative in homes[ast.unparse(base).rpartition(".")[2]]:
+                apart = places[module], places[relative]
+                family = apart[0] | apart[1]
+                for other, place in places.items():
+                    if place is apart[0] or place is apart[1]:
+                        places[other] = family
+    return list(places.values())
+
+
+def _share_spellings(names: set[str], places: list[set[str]]) -> dict[str, str]:
+    """Colour the names, the most widespread first, so that none that meet are alike."""
+    spellings = {}
+    taken: list[set[int]] = [set() for _ in places]
+    met = {name: [taken[at] for at, place in enumerate(places) if name in place] for name in names}
+    for name in sorted(names, key=lambda name: (-len(met[name]), name)):
+        number = next(n for n in itertools.count() if not any(n in each for each in met[name]))
+        for each in met[name]:
+            each.add(number)
+        spellings[name] = f"_{number}"
+    return spellings
 
 
 def _shorten_parameters(function: Function, keywords: set[str | None]) -> None:
     arguments = function.args
     required = arguments.args[: len(arguments.args) - len(arguments.defaults)]
     body = [node for statement in function.body for node in ast.walk(statement)]
-    variables: list[ast.AST] = [node for node in body if isinstance(node, ast.Name | ast.arg)]
-    others = [node for node in body if not isinstance(node, ast.Constant | ast.Attribute)]
-    fixed = {word for node in others for word in _fixed_words(node)}
-    fixed |= {node.name for node in body if isinstance(node, Function)}
     if any(isinstance(node, ast.ClassDef) for node in body):
         return
-    taken = {*map(_spelling, variables), *map(_spelling, ast.walk(arguments))}
-    old = [each.arg for each in required if each.arg not in {"self", *keywords, *fixed}]
+    variables: list[ast.AST] = [node for node in body if isinstance(node, ast.Name | ast.arg)]
+    others = (node for node in body if not isinstance(node, ast.Name | ast.arg | ast.Attribute))
+    fixed = {"self", *keywords, *(word for node in others for word in _words(node))}
+    taken = {word for node in (*variables, *ast.walk(arguments)) for word in _words(node)}
+    old = [each.arg for each in required if each.arg not in fixed]
     free = [name for name in _FREE_NAMES if name not in taken]
     _respell([*required, *variables], dict(zip(old, free, strict=False)))

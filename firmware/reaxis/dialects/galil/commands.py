@@ -60,6 +60,7 @@ _EIGHTHS = const(13)  # Low bits to drop.
 
 
 def define(table: Table, galil: "Galil") -> None:
+    table.resident += ("digital", "restart", "status", "trippoints")
     _motion(table, galil.model.MAX_SPEED)
     _trippoints(table, galil.system.spec.inputs)
     _programs(table, galil.model.THREADS)

@@ -39,6 +39,7 @@ _FULL_VOLTS = const(655_242)  # 9.9982
 
 
 def define(table: Table, galil: "Galil") -> None:
+    table.resident += ("dmc_flow", "tracking")
     _language(table)
     _motion(table, galil.model.MAX_SPEED)
     _paths(table, galil.model.MAX_SPEED)

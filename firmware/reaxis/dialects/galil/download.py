@@ -60,12 +60,11 @@ class _Download:
             console.words[LENGTH] = 0
             finished = stop != CR and stop != LF
             # Neither the LF of a CR LF, nor the end of the line that says `DL;`, is a blank line.
-            no_line = (
-                finished or self._last_stop == SEMICOLON or (self._last_stop, stop) == (CR, LF)
-            )
+            last = self._last_stop
+            no_line = finished or last == SEMICOLON or (last == CR and stop == LF)
             self._last_stop = stop
             if not self._error and (length or not no_line):
-                self._add(galil, console.line[:length])
+                self._add(galil, length)
             if finished:
                 if LEGEND_CODE and console is not galil.consoles[0]:
                     self._error = self._error or self._editor.commit()
@@ -92,9 +91,9 @@ class _Download:
             link.write(galil.model.DOWNLOAD_PROMPT)
             return True
 
-    def _add(self, galil: "Galil", line: bytearray) -> None:
+    def _add(self, galil: "Galil", length: int) -> None:
         try:
-            self._editor.append(line)
+            self._editor.append(galil.console.line, length)
         except Refused as refusal:
             self._error = refusal.args[0]
             galil.threads.halt()  # Another console may have started one meanwhile.

@@ -3,7 +3,6 @@
 from reaxis.dialects.galil import flow
 from reaxis.dialects.galil.errors import BAD_LABEL, DOWNLOAD_TOO_LONG, Refused
 from reaxis.dialects.galil.layout import (
-    BLANK,
     END,
     IN_NAME,
     LABEL,
@@ -12,10 +11,12 @@ from reaxis.dialects.galil.layout import (
     LOWER,
     NAME_VALUE,
     PAGE_BYTES,
+    SPACE_SHIFT,
 )
-from reaxis.dialects.galil.names import pack_name
-from reaxis.dialects.galil.pages import reserve_text
-from reaxis.dialects.galil.scanner import CR, HASH
+from reaxis.dialects.galil.names import pack, pack_name
+from reaxis.dialects.galil.pages import reserve_text, text_pages_at_hand
+from reaxis.dialects.galil.scanner import CR, HASH, skip_blanks
+from reaxis.link import copy_bytes
 from reaxis.viper import const
 
 TYPE_CHECKING = False
@@ -23,15 +24,9 @@ if TYPE_CHECKING:
     from reaxis.dialects.galil.controller import Galil
 
 _LABEL_LENGTH = const(7)
-_ROUTINES = {
-    b"LIMSWI": flow.LIMSWI,
-    b"POSERR": flow.POSERR,
-    b"ININT": flow.ININT,
-    b"CMDERR": flow.CMDERR,
-    b"COMINT": flow.COMINT,
-    b"MCTIME": flow.MCTIME,
-    b"TCPERR": flow.TCPERR,
-}
+_ROUTINES = [  # In the order of their events.
+    pack_name(name, LABEL) for name in b"LIMSWI POSERR ININT CMDERR COMINT MCTIME TCPERR".split()
+]
 
 
 class Editor:
@@ -41,6 +36,7 @@ class Editor:
         self._galil = galil
         self._page = self._offset = 0
         self.cut(count)
+        self._at_hand = text_pages_at_hand(galil)
 
     def cut(self, count: int) -> None:
         galil = self._galil
@@ -59,43 +55,51 @@ class Editor:
             self._page = place >> 9
             self._offset = ((place & 511) << 1) + (len(galil.line(count - 1)) + 2 & ~1)
 
-    def append(self, text: "bytes | bytearray") -> None:
+    def append(self, text: "bytes | bytearray", length: int = -1) -> None:
+        """Add a line, or its first so many bytes. Garbage between pages would split the heap."""
         galil = self._galil
         number = galil.s[LINE_COUNT]
-        if len(text) > LINE_LENGTH or number == len(galil.lines):
+        if length < 0:
+            length = len(text)
+        if length > LINE_LENGTH or number == len(galil.lines):
             raise Refused(DOWNLOAD_TOO_LONG)
-        if self._offset + len(text) >= PAGE_BYTES:
+        if self._offset + length >= PAGE_BYTES:
             self._page += 1
             self._offset = 0
-        if self._page >= len(galil.text_pages) and not reserve_text(galil, self._page + 1):
-            raise Refused(DOWNLOAD_TOO_LONG)
+        if self._page >= len(galil.text_pages):
+            self._add_page()
         page = galil.text_pages[self._page]
         at = self._offset
-        page[at : at + len(text)] = text
-        page[at + len(text)] = CR
-        self._note_label(page, at, number)
+        copy_bytes(page, at, text, length)  # type: ignore[arg-type]
+        page[at + length] = CR
         galil.lines[number] = self._page << 9 | at >> 1
-        self._offset += len(text) + 2 & ~1  # Lines start at even offsets.
+        at = skip_blanks(page, galil.chart, at)
+        if page[at] == HASH:
+            self._note_label(page, at + 1, number)
+        self._offset += length + 2 & ~1  # Lines start at even offsets.
         galil.s[LINE_COUNT] = number + 1
 
-    def _note_label(self, page: bytearray, at: int, number: int) -> None:
+    def _add_page(self) -> None:
+        if self._page >= self._at_hand:
+            self._at_hand = text_pages_at_hand(self._galil)
+        if not reserve_text(self._galil, self._page + 1, self._at_hand):
+            raise Refused(DOWNLOAD_TOO_LONG)
+
+    def _note_label(self, page: bytearray, start: int, number: int) -> None:
         galil = self._galil
         chart = galil.chart
-        while chart[page[at]] == BLANK:
-            at += 1
-        if page[at] != HASH:
-            return
-        start = at = at + 1
+        at = start
         while chart[page[at]] & IN_NAME:
             at += 1
-        name = bytes(page[start:at])
-        while chart[page[at]] == BLANK:
-            at += 1
-        if chart[page[start]] < LOWER or len(name) > _LABEL_LENGTH or chart[page[at]] != END:
+        head = pack(page, start, min(at, start + 4)) | LABEL << SPACE_SHIFT
+        tail = pack(page, start + 4, min(at, start + _LABEL_LENGTH))
+        too_long = at - start > _LABEL_LENGTH
+        at = skip_blanks(page, chart, at)
+        if chart[page[start]] < LOWER or too_long or chart[page[at]] != END:
             raise Refused(BAD_LABEL)
-        head, tail = pack_name(name, LABEL)
         if galil.names.find(head, tail):
             raise Refused(BAD_LABEL)
         galil.names.add(LABEL, head, tail, number)
-        if name in _ROUTINES:
-            galil.routines[_ROUTINES[name]] = number
+        for event in range(len(_ROUTINES)):
+            if _ROUTINES[event][0] == head and _ROUTINES[event][1] == tail:
+                galil.routines[flow.LIMSWI + event] = number

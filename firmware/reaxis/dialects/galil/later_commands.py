@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # fmt: off
 def define(table: Table, galil: "Galil") -> None:
+    table.resident.append("later_flow")
     command, operand, setting = table.command, table.operand, table.setting
     command("IF", FIELDS | PROGRAM_ONLY | BRANCHES)
     command("EL", FIELDS | PROGRAM_ONLY | BRANCHES)

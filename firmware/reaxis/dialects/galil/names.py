@@ -16,14 +16,18 @@ from reaxis.dialects.galil.scanner import bucket_of
 from reaxis.viper import Words, words
 
 
+def pack(text: "bytes | bytearray", start: int, end: int) -> int:
+    """Return up to four characters as one half of a name."""
+    half = 0
+    while start < end:
+        half = half << 7 | text[start]
+        start += 1
+    return half
+
+
 def pack_name(name: bytes, space: int) -> "tuple[int, int]":
     """Return a name's head and tail, as the scanner makes them."""
-    head = tail = 0
-    for char in name[:4]:
-        head = head << 7 | char
-    for char in name[4:]:
-        tail = tail << 7 | char
-    return head | space << SPACE_SHIFT, tail
+    return pack(name, 0, min(len(name), 4)) | space << SPACE_SHIFT, pack(name, 4, len(name))
 
 
 def _bucket(head: int, tail: int) -> int:

@@ -22,7 +22,8 @@ class Draft:
     def cut(self, _count: int) -> None:
         self._pages = []
 
-    def append(self, text: "bytes | bytearray") -> None:
+    def append(self, line: bytearray, length: int) -> None:
+        text = line[:length]
         self._count += 1
         if len(text) > LINE_LENGTH or self._count > len(self._galil.lines):
             raise Refused(DOWNLOAD_TOO_LONG)

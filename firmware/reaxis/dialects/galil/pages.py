@@ -9,7 +9,7 @@ from reaxis.dialects.galil.layout import (
     PAGE_ELEMENT_BITS,
     TEXT_PAGES,
 )
-from reaxis.viper import address
+from reaxis.viper import address, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +17,22 @@ if TYPE_CHECKING:
 
     from reaxis.dialects.galil.controller import Galil
 
+_PAGE_COST = const(PAGE_BYTES + 16)
 
-def reserve_text(galil: "Galil", count: int) -> bool:
-    """See that there are so many pages of text. Return False if memory is short."""
+
+def text_pages_at_hand(galil: "Galil") -> int:
+    """Return a number of pages of text that would leave at least half the room in the heap."""
+    return len(galil.text_pages) + galil.modules.room() // (2 * _PAGE_COST)
+
+
+def reserve_text(galil: "Galil", count: int, at_hand: int) -> bool:
+    """See that there are so many pages of text. Return False if memory is short.
+
+    Counting the free heap takes as long as storing twenty lines, so that waits until the count
+    is over what `text_pages_at_hand` has returned.
+    """
+    if count <= at_hand and _take(galil, galil.text_pages, TEXT_PAGES, count):
+        return True
     spare_from = -(-galil.elements_used >> PAGE_ELEMENT_BITS)
     return _reserve(galil, galil.text_pages, TEXT_PAGES, count, spare_from)
 
@@ -36,11 +49,15 @@ def _reserve(galil: "Galil", pages: "list[Any]", table: int, count: int, spare: 
     """If need be, give up the pages of the other kind from `spare` on."""
     if count <= len(pages):
         return True
-    size_bytes = (count - len(pages)) * (PAGE_BYTES + 16)
+    size_bytes = (count - len(pages)) * _PAGE_COST
     if not galil.modules.make_room(size_bytes):
         galil.drop_pages(TEXT_PAGES + ARRAY_PAGES - table, spare)
         if not galil.modules.make_room(size_bytes):
             return False
+    return _take(galil, pages, table, count)
+
+
+def _take(galil: "Galil", pages: "list[Any]", table: int, count: int) -> bool:
     try:
         while len(pages) < count:
             if table == TEXT_PAGES:

@@ -47,10 +47,12 @@ def start(galil: "Galil") -> None:
 
 def _build_table(galil: "Galil") -> None:
     table = _make_table(galil, galil.names)
+    for name in table.resident:
+        galil.modules.load(name, keep=True)
+    galil.settings = table.defaults
     # Copies have no spare room at their ends.
     galil.chart = table.chart
     galil.rows = array("i", table.rows)
-    galil.settings = array("i", table.defaults)
     galil.handlers = table.handlers[:]
     galil.paths = table.paths
     galil.readers = table.readers

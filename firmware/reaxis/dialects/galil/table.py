@@ -106,6 +106,8 @@ class Table:
         self.appliers: dict[int, Any] = {}
         self.defaults = array("i", bytearray(4 * slots.FIRST_FREE))
         self.paths = " "
+        # Modules whose functions are in rows. Unloaded, they would be imported a second time.
+        self.resident: list[str] = []
         self._names = names
 
     def command(

@@ -2,11 +2,16 @@
 
 import gc
 import json
+import sys
 
 from reaxis import dialects
+from reaxis.drivers import Wiring
 from reaxis.drivers.boot import serve
 from reaxis.drivers.rp2.chip import RP2350
 from reaxis.drivers.rp2.hardware import Rp2Hardware
+from reaxis.link.serial import Uart, Usb
+from reaxis.motion.axis import Axis
+from reaxis.motion.core import Motion
 from reaxis.system import System
 
 
@@ -32,9 +37,14 @@ def build() -> System:
 
         hardware.network = bring_up(board["network"])  # type: ignore[attr-defined]
     system = System(hardware, dialect, spec, options)
+    # Code takes heap, and all this runs only once.
     for name in ("__init__", "attach", "start", "_open_pins", "_new_wirer"):
-        delattr(Rp2Hardware, name)  # Each runs once, and code takes heap.
-    del globals()["build"]
+        delattr(Rp2Hardware, name)
+    for spent in (System, Motion, Axis, Wiring, dialects.Spec, Uart, Usb):
+        delattr(spent, "__init__")
+    del dialect.describe, globals()["build"]
+    sys.modules.pop("rp2")  # Its assembler, which MicroPython imports for the REPL's sake.
+    __import__("__main__").__dict__.pop("rp2", None)
     gc.threshold(-1)
     gc.collect()
     return system
