@@ -42,7 +42,8 @@ SCALE ?= 20
 SEED ?= $(shell date +%j)
 fuzz: setup
 	REAXIS_FUZZ_SCALE=$(SCALE) REAXIS_FUZZ_SEED=$(SEED) $(BIN)/python -m pytest -n 2 \
-		-k 'test_fuzz or raise' tests/faults tests/galil tests/smartmotor tests/smcc tests/smc30
+		-k 'test_fuzz or raise or random_viper' tests/host/test_thumb.py \
+		tests/faults tests/galil tests/smartmotor tests/smcc tests/smc30
 
 lint: setup
 	$(BIN)/ruff check .

@@ -152,9 +152,10 @@ class System:
         self.io.zero_analog_outputs()
         self.store.flush()
         # Two controllers would not fit in memory, and a stale word on the stack can keep the old.
+        # MicroPython's instances still refer to an attribute that is deleted and not replaced.
         for name in list(self.controller.__dict__):
-            delattr(self.controller, name)
-        del self.controller
+            setattr(self.controller, name, None)
+        self.controller = None  # type: ignore[assignment]
         collect_every(LOADING_BYTES)
         try:
             self.controller = self.dialect.create(self)

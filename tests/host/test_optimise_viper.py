@@ -120,6 +120,7 @@ def test_a_board_uses_real_addresses_and_interrupt_masks():
     ("source", "message"),
     [
         ("@viper\ndef f(x: int) -> int: return x & (1 << 30)", "extra.py:4: 0x40000000 needs"),
+        ("@viper\ndef f(x): return x(" + "x, " * 11 + ")", "at most 10 values"),
         ("def f(x): return ptr32(x)", "ptr32 can only be called, in viper code"),
         ("@viper\ndef f(x: int = 1): pass", "plain positional parameters"),
         ("@viper\ndef f(x: int):\n    x = f", "ViperTypeError: local 'x' has type .* in f"),

@@ -1,5 +1,6 @@
 """Tightened viper code computes what the desktop does, on the emulated chip."""
 
+import os
 import random
 import struct
 
@@ -10,6 +11,18 @@ from reaxis_host.thumb import assemble, instructions, peephole
 
 NAMES = ("a", "b", "c", "d", "e")
 HEADER = "from reaxis.viper import Bytes, Words, viper, wrap32\n"
+HELPERS = """
+class Box:
+    held, trap = 5, False
+    def mix(self, *values):
+        if self.trap:
+            raise KeyError
+        return sum(value * (index + 1) for index, value in enumerate(values))
+BOX = Box()
+PAIRS = [(1, 2), (30, 40)]
+def helper(x, y):
+    return x - y
+"""
 DRIVER = """
 def report():
     from array import array
@@ -19,13 +32,19 @@ def report():
             block = array("i", [index * index * 9973 - 70000 for index in range(48)])
             text = bytearray(range(7, 23))
             results.append((function(block, a, text), sum(block), sum(text)))
+    BOX.trap = True
+    for function in FUNCTIONS:
+        try:
+            results.append(function(block, 1, text))
+        except KeyError:
+            results.append(sum(block))
     return str(results)
 """
 
 
 def expression(rng, depth, numbers=False):
     if not depth:
-        number = rng.choice((0, 1, 7, 8, 200, 255, 256, 0xFFFF, 0x3FFFFFFF, -1, -300))
+        number = rng.choice((0, 1, 7, 8, 200, 255, 256, 511, 0xFFFF, 0x3FFFFFFF, -1, -3, -300))
         return rng.choice((*NAMES, f"block[{rng.randrange(48)}]", *[f"({number})"] * 4 * numbers))
     left, right = expression(rng, depth - 1), expression(rng, rng.randrange(depth), True)
     return rng.choice(
@@ -42,6 +61,8 @@ def expression(rng, depth, numbers=False):
             f"int({condition(rng, depth - 1)})",
             f"({left} if {condition(rng, depth - 1)} else {right})",
             f"int(helper({left} >> 4, {right} >> 4))",
+            f"int(BOX.mix({'a & 7, ' * rng.randrange(9)}{left} & 255, {right} & 255))",
+            f"wrap32(int(BOX.held) - {left})",
         )
     )
 
@@ -62,6 +83,12 @@ def statements(rng, depth, count):
                 f"{rng.choice(place)} = {value}" if kind else f"text[b & 15] = {value} & 255"
             )
             continue
+        if rng.random() < 0.1:
+            lines += [
+                "for x, y in PAIRS:",
+                f"    c = wrap32(int(x) + {value})",
+                "    BOX.held = y",
+            ]
         test = f"{condition(rng, 1)} {rng.choice(('and', 'or'))} {condition(rng, 0)}"
         for head in (f"if {test}:", "else:") if kind == 4 else (f"for turn{depth} in range(2):",):
             lines += [head, *("    " + line for line in statements(rng, depth - 1, 4))]
@@ -70,7 +97,7 @@ def statements(rng, depth, count):
 
 def random_program(seed, functions):
     rng = random.Random(seed)
-    text = HEADER + "def helper(x, y):\n    return x - y\n"
+    text = HEADER + HELPERS
     for index in range(functions):
         # Some are long enough to need every form of jump.
         body = statements(rng, 2, 3 if index % 4 else 14)
@@ -83,7 +110,7 @@ def random_program(seed, functions):
 def test_random_viper_functions_give_the_desktops_results_on_the_chip(micropython_image):
     from reaxis_host.emulator.script import run_script
 
-    source = random_program(seed=1, functions=24)
+    source = random_program(int(os.environ.get("REAXIS_FUZZ_SEED", "1")), functions=20)
     desktop = {}
     exec(source, desktop)
     files = {"generated.mpy": build.compile_module(source, "generated")}
@@ -113,4 +140,4 @@ def test_only_viper_code_changes(monkeypatch):
     assert thumb.container.map_viper_code(tight, lambda code: code) == tight
     monkeypatch.setattr(thumb, "tighten", lambda mpy: mpy)
     monkeypatch.setattr(build.cache, "cached", lambda _, make: make())
-    assert len(tight) < 0.8 * len(build.compile_module(source, "generated"))
+    assert len(tight) < 0.7 * len(build.compile_module(source, "generated"))

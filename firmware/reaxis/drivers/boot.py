@@ -17,7 +17,7 @@ def serve(system: "System") -> None:
         system.run()
     except BaseException:
         system.make_safe()
-        if not hasattr(system, "controller"):  # A restart found the heap in pieces.
+        if not system.controller:  # A restart found the heap in pieces.
             machine.reset()
         while True:  # The watchdog resets the board, and no byte reaches the REPL meanwhile.
             machine.idle()

@@ -16,6 +16,7 @@ from reaxis_host.optimise.program import (
     load,
     parameters,
 )
+from reaxis_host.thumb.instructions import REACH_WORDS
 
 POINTER_CASTS = {Symbol(VIPER_MODULE, name) for name in ("ptr32", "ptr16", "ptr8")}
 
@@ -96,6 +97,7 @@ class _Lowerer(ScopedTransformer):
         return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        self._check_length(node, len(node.args) + 2 * len(node.keywords))
         called = self.symbol(node.func)
         if called and called.module == _TYPE_HINT:
             value: ast.expr = self.visit(node.args[0])
@@ -109,6 +111,17 @@ class _Lowerer(ScopedTransformer):
             node.func, node.args = load(called.name), [self.visit(each) for each in node.args]
             return node
         return self.generic_visit(node)
+
+    def _visit_display(self, node: ast.Tuple | ast.List | ast.Set) -> ast.AST:
+        self._check_length(node, len(node.elts))
+        return self.generic_visit(node)
+
+    visit_Tuple = visit_List = visit_Set = _visit_display
+
+    def _check_length(self, node: ast.AST, words: int) -> None:
+        """A method and its object take two more words."""
+        if self.in_viper and words + 2 > REACH_WORDS:
+            raise self.module.error(node, f"viper code can list at most {REACH_WORDS - 2} values")
 
     def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
         symbol = self.symbol(node) if isinstance(node.ctx, ast.Load) else None

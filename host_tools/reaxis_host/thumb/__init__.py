@@ -5,7 +5,10 @@ shares a board's heap with the user's program, so the build goes over each viper
 
 container     finds the functions in a .mpy file
 instructions  reads a function into a list of instructions, and knows what each one touches
-peephole      shortens the list
+flow          finds which values are still needed at each
+peephole      shortens the list, by its own rewrites and those of the next two
+known         uses what the registers are known to hold
+registers     keeps values in registers rather than the frame, and where they need no copying
 assemble      lays it out again, with the shortest jumps that reach
 
 A function that holds anything unforeseen is left exactly as it was.

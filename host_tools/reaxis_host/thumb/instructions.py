@@ -5,21 +5,29 @@ each word of the stack frame.
 """
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 ALWAYS = 14  # As a condition. Flipping the lowest bit of any other gives its opposite.
 EQUAL, NOT_EQUAL = 0, 1
 FLAGS = 1 << 8
-_FIRST_SLOT = 9
-_SLOTS = ((1 << 256) - 1) << _FIRST_SLOT
+REGISTERS = FLAGS - 1
+FIRST_SLOT = 9
+# Through the address of a slot, a call reaches at most so many. The optimiser holds viper code to
+# shorter argument lists and displays than that.
+REACH_WORDS = 12
 
 MOVE, MOVE_NUMBER, COMPARE_NUMBER = 0x4600, 0x2000, 0x2800
 LOAD_SLOT, STORE_SLOT, LOAD_LITERAL = 0x9800, 0x9000, 0x4800
+PUSH, POP = 0xB400, 0xBC00
 NOP = 0xBF00
 _SLOT_ADDRESS = 0xA800
 _JUMP_BY_R1 = 0x448F
 _CALL_PLACES = 0xF  # Arguments arrive in r0 to r3, and a call may change them.
+_LOAD_HELPER = 0x683B  # ldr r3, [r7, #offset], where r7 holds MicroPython's table of helpers.
+_FAR_HELPER = (MOVE | 7 << 3 | 3, 0x6FDB)  # With `adds r3, #offset - 124` between the two.
+# By their index in that table, the common helpers that take fewer than three arguments.
+_ARGUMENT_COUNTS = {3: 2, 4: 2, 5: 1, 7: 1, 9: 2, 16: 1, 32: 1, 33: 0, 34: 1, 46: 2, 47: 2}
 
 
 class UnforeseenError(Exception):
@@ -45,7 +53,8 @@ class Op:
     reads: int
     writes: int
     sources: tuple[int, ...] = ()  # Fields that are only read,
-    result: int | None = None  # and the one that is only written.
+    result: int | None = None  # the one that is only written,
+    both: int | None = None  # and the one that is read and then written.
     needed: bool = False  # Even if nothing uses what it writes.
     literal: int | None = None  # The value of a load relative to the program counter.
 
@@ -54,6 +63,15 @@ class Op:
 
     def with_register(self, field: int, register: int) -> "Op":
         return op(self.word & ~(7 << field) | register << field, self.literal)
+
+    @property
+    def moves(self) -> bool:
+        return self.word & 0xFFC0 == MOVE
+
+    @property
+    def slot(self) -> int | None:
+        """Return the slot that this loads or stores, if that is what it does."""
+        return self.word & 0xFF if self.word & 0xF800 in (LOAD_SLOT, STORE_SLOT) else None
 
     @property
     def calls(self) -> bool:
@@ -100,11 +118,12 @@ _FORMATS: tuple[tuple[int, int, tuple[int, ...], int | None, int | None, bool, b
 def op(word: int, literal: int | None = None) -> Op:
     if word & 0xFFC7 == 0x4780:  # blx
         return Op(word, _CALL_PLACES | 1 << (word >> 3 & 7), _CALL_PLACES | FLAGS, needed=True)
-    if word & 0xF800 == _SLOT_ADDRESS:  # For a call, which may read any slot through it.
-        return Op(word, _SLOTS, _places(word, 8), result=8, needed=True)
-    if word & 0xFE00 == 0xB400:  # push
+    if word & 0xF800 == _SLOT_ADDRESS:  # For a call, which may read or write slots through it.
+        slots = (1 << REACH_WORDS) - 1 << FIRST_SLOT + (word & 0xFF)
+        return Op(word, slots, _places(word, 8), result=8, needed=True)
+    if word & 0xFE00 == PUSH:
         return Op(word, word & 0xFF, 0, needed=True)
-    if word & 0xFE00 == 0xBC00:  # pop, and with the program counter a return of r0
+    if word & 0xFE00 == POP:  # With the program counter, it is a return of r0.
         return Op(word, word >> 8 & 1, word & 0xFF, needed=True)
     if word & 0xFF00 == 0xB000:  # The frame is made or given up.
         return Op(word, 0, 0, needed=True)
@@ -112,11 +131,26 @@ def op(word: int, literal: int | None = None) -> Op:
         if word & mask == value:
             reads = _places(word, *sources, both)
             writes = _places(word, result, both) | FLAGS * sets_flags
-            slot = 1 << _FIRST_SLOT + (word & 0xFF)
+            slot = 1 << FIRST_SLOT + (word & 0xFF)
             reads |= slot * (value == LOAD_SLOT)
             writes |= slot * (value == STORE_SLOT)
-            return Op(word, reads, writes, sources, result, needed, literal)
+            return Op(word, reads, writes, sources, result, both, needed, literal)
     raise UnforeseenError
+
+
+def move(to: int, source: int) -> Op:
+    return op(MOVE | source << 3 | to)
+
+
+def _with_arguments(call: Op, before: list[int]) -> Op:
+    """Narrow what a call reads, if the three words before it show which helper it calls."""
+    index = None
+    if before[2] & ~(31 << 6) == _LOAD_HELPER:
+        index = before[2] >> 6 & 31
+    elif (before[0], before[2]) == _FAR_HELPER and before[1] >> 8 == 0x33:
+        index = 31 + (before[1] & 0xFF) // 4
+    count = _ARGUMENT_COUNTS.get(index or 0, 3)
+    return replace(call, reads=call.reads & ~(7 >> count << count)) if index else call
 
 
 def _places(word: int, *fields: int | None) -> int:
@@ -149,6 +183,8 @@ def decode(code: bytes) -> list[Item]:
             item = Jump(word >> 8 & 15, Label(at + 2 + _signed(word, 8)))
         elif word != NOP:
             item = op(word)
+            if item.calls and at >= 3:
+                item = _with_arguments(item, words[at - 3 : at])
         found[at] = item
         at += size
 
@@ -176,5 +212,5 @@ def _check_frame_use(listing: list[Item]) -> None:
             raise UnforeseenError
         if isinstance(item, Op):
             addressed = kind == _SLOT_ADDRESS or (addressed and not item.calls)
-            if item.word & 0xF600 == 0xB400:
+            if item.word & 0xF600 == PUSH:
                 pushed = not item.word & 0x800

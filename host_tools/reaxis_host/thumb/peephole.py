@@ -1,70 +1,48 @@
 """Rewrites that shorten a function. None adds, drops or reorders an access through a pointer.
 
-Viper tests the flags only straight after a `cmp`, so no rewrite need keep any others.
+Viper tests the flags only straight after a `cmp`, so no rewrite but the last need keep any others.
 """
 
-from collections import Counter
-
+from reaxis_host.thumb.flow import label_uses, live_after
 from reaxis_host.thumb.instructions import (
     ALWAYS,
     COMPARE_NUMBER,
     EQUAL,
     FLAGS,
-    LOAD_SLOT,
-    MOVE,
     MOVE_NUMBER,
     NOT_EQUAL,
-    STORE_SLOT,
+    POP,
+    PUSH,
+    REGISTERS,
     Item,
     Jump,
     Label,
     Op,
-    op,
+    move,
 )
-
-_SHIFTS_BY_NUMBER = {0x4080: 0x0000, 0x40C0: 0x0800, 0x4100: 0x1000}  # lsls, lsrs, asrs
-_ADD, _SUBTRACT, _COMPARE = 0x1800, 0x1A00, 0x4280
+from reaxis_host.thumb.known import COMMUTATIVE, use_known
+from reaxis_host.thumb.registers import reassign
 
 
 def shorten(listing: list[Item]) -> list[Item]:
+    listing = _settle(_save_in_registers(listing))
+    while len(shorter := _settle(reassign(listing))) < len(listing):
+        listing = shorter
+    return _drop_tests(listing)
+
+
+def _settle(listing: list[Item]) -> list[Item]:
     while True:
         size = len(listing)
-        for rewrite in (_tidy_jumps, _jump_on_flags, _write_in_place, _forward, _drop_unused):
+        for rewrite in (_tidy_jumps, _jump_on_flags, use_known, _drop_unused, _commute):
             listing = rewrite(listing)
-        if len(listing) == size:
+        if len(listing) >= size:
             return listing
-
-
-def _live_after(listing: list[Item]) -> list[int]:
-    """Return, for each item, the places whose values may yet be read after it."""
-    at_label: dict[Label, int] = {}
-    after = [0] * len(listing)
-    while True:
-        before = dict(at_label)
-        live = 0
-        for index in reversed(range(len(listing))):
-            item = listing[index]
-            if isinstance(item, Op):
-                after[index] = live = 0 if item.returns else live
-                live = live & ~item.writes | item.reads
-            elif isinstance(item, Label):
-                after[index] = at_label[item] = live
-            elif item.condition == ALWAYS:
-                after[index] = live = at_label.get(item.target, 0)
-            else:
-                after[index] = live = live | at_label.get(item.target, 0)
-                live |= FLAGS
-        if at_label == before:
-            return after
-
-
-def _uses(listing: list[Item]) -> Counter[Label]:
-    return Counter(item.target for item in listing if isinstance(item, Jump))
 
 
 def _tidy_jumps(listing: list[Item]) -> list[Item]:
     """Drop code and labels that nothing reaches, jumps to what follows, and jumps over jumps."""
-    uses = _uses(listing)
+    uses = label_uses(listing)
     result: list[Item] = []
     reachable = True
     for item in listing:
@@ -90,7 +68,7 @@ def _tidy_jumps(listing: list[Item]) -> list[Item]:
 
 def _jump_on_flags(listing: list[Item]) -> list[Item]:
     """Where a comparison is made into 0 or 1 only to be tested, jump on the comparison itself."""
-    uses, live = _uses(listing), _live_after(listing)
+    uses, live = label_uses(listing), live_after(listing)
     result: list[Item] = []
     for index, item in enumerate(listing):
         result.append(item)
@@ -115,106 +93,62 @@ def _jump_on_flags(listing: list[Item]) -> list[Item]:
     return result
 
 
-def _is_move(item: Op) -> bool:
-    return item.word & 0xFFC0 == MOVE
-
-
-def _write_in_place(listing: list[Item]) -> list[Item]:
-    """Have a value that is only ever copied to another register be put there to begin with."""
-    live = _live_after(listing)
-    result: list[Item] = []
+def _save_in_registers(listing: list[Item]) -> list[Item]:
+    """Where one register is pushed for a few instructions, copy it to a free one instead."""
+    live = live_after(listing)
+    result = list(listing)
+    start = busy = 0
     for index, item in enumerate(listing):
-        if not (
-            isinstance(item, Op)
-            and _is_move(item)
-            and not live[index] & item.reads
-            and _redirect(result, item)
-        ):
-            result.append(item)
+        if not isinstance(item, Op):
+            continue
+        busy |= item.reads | item.writes | live[index]
+        if item.word & 0xFF00 == PUSH and item.reads.bit_count() == 1:
+            start, busy = index, item.reads | live[index]
+        elif start and item.word == POP | item.writes and (free := REGISTERS & ~busy & 15):
+            saved, spare = item.writes.bit_length() - 1, free.bit_length() - 1
+            result[start], result[index] = move(spare, saved), move(saved, spare)
+            start = 0
     return result
 
 
-def _redirect(earlier: list[Item], move: Op) -> bool:
-    for index in reversed(range(len(earlier))):
-        item = earlier[index]
-        if not isinstance(item, Op):
-            break
-        if item.writes & move.reads and item.result is not None:
-            earlier[index] = item.with_register(item.result, move.register(0))
-            return True
-        if (item.reads | item.writes) & (move.reads | move.writes):
-            break
-    return False
-
-
-class _Known:
-    """What is known of the registers on the one way to an instruction."""
-
-    def __init__(self) -> None:
-        self.copies: dict[int, int] = {}  # A register, and the one that it is a copy of.
-        self.numbers: dict[int, int] = {}
-        self.slots: dict[int, int] = {}  # A slot of the frame, and a register that equals it.
-
-    def simplify(self, item: Op) -> Op:
-        for field in item.sources:
-            register = item.register(field)
-            item = item.with_register(field, self.copies.get(register, register))
-        word = item.word
-        if word & 0xF800 == LOAD_SLOT and word & 0xFF in self.slots:
-            return op(MOVE | self.slots[word & 0xFF] << 3 | item.register(8))
-        low, middle = item.register(0), item.register(3)
-        number = self.numbers.get(middle)
-        if number is not None and word & 0xFFC0 == _COMPARE:
-            return op(COMPARE_NUMBER | low << 8 | number)
-        if number and number < 32 and word & 0xFFC0 in _SHIFTS_BY_NUMBER:
-            source = self.copies.get(low, low)
-            return op(_SHIFTS_BY_NUMBER[word & 0xFFC0] | number << 6 | source << 3 | low)
-        number = self.numbers.get(item.register(6))
-        if number is not None and word & 0xFE00 in (_ADD, _SUBTRACT):
-            if number < 8:
-                return op(word & ~(7 << 6) | 0x400 | number << 6)
-            if low == middle:
-                return op(0x3000 | (word & 0x200) << 2 | low << 8 | number)
-        return item
-
-    def learn(self, item: Op) -> None:
-        def kept(register: int) -> bool:
-            return not item.writes >> register & 1
-
-        self.copies = {to: of for to, of in self.copies.items() if kept(to) and kept(of)}
-        self.numbers = {to: number for to, number in self.numbers.items() if kept(to)}
-        self.slots = {slot: of for slot, of in self.slots.items() if kept(of)}
-        kind = item.word & 0xF800
-        if item.calls:
-            self.slots = {}  # It may have been given the address of a slot to write to.
-        elif kind in (LOAD_SLOT, STORE_SLOT):
-            self.slots[item.word & 0xFF] = item.register(8)
-        elif kind == MOVE_NUMBER:
-            self.numbers[item.register(8)] = item.word & 0xFF
-        elif _is_move(item):
-            self.copies[item.register(0)] = item.register(3)
-
-
-def _forward(listing: list[Item]) -> list[Item]:
-    """Read values from where they came from, which leaves many a copy unused."""
-    known = _Known()
+def _commute(listing: list[Item]) -> list[Item]:
+    """Work in the other operand, if that is spent, so that the copy comes after and may go."""
+    live = live_after(listing)
     result: list[Item] = []
-    for item in listing:
-        if isinstance(item, Op):
-            simpler = known.simplify(item)
-            if not (_is_move(simpler) and simpler.reads == simpler.writes):
-                known.learn(simpler)
-                result.append(simpler)
-            continue
-        if isinstance(item, Label):
-            known = _Known()
+    for index, item in enumerate(listing):
         result.append(item)
+        match result[-2:]:
+            case [Op() as copy, Op() as work] if copy.moves and work.word & 0xFFC0 in COMMUTATIVE:
+                to, source, other = copy.register(0), copy.register(3), work.register(3)
+                if work.register(0) == to != other and not live[index] >> other & 1:
+                    swapped = work.with_register(0, other).with_register(3, source)
+                    result[-2:] = [swapped, move(to, other)]
     return result
 
 
 def _drop_unused(listing: list[Item]) -> list[Item]:
     return [
         item
-        for item, live in zip(listing, _live_after(listing), strict=True)
+        for item, live in zip(listing, live_after(listing), strict=True)
         if not isinstance(item, Op) or item.needed or item.writes & live
     ]
+
+
+def _drop_tests(listing: list[Item]) -> list[Item]:
+    """A value need not be compared with 0 if working it out has set the flags."""
+    result: list[Item] = []
+    tested = 0  # The register whose value the flags show, as a place.
+    for index, item in enumerate(listing):
+        match listing[index : index + 2]:
+            case [Op(word, reads), Jump(condition)] if (
+                word & 0xF8FF == COMPARE_NUMBER and reads == tested and condition <= NOT_EQUAL
+            ):
+                continue
+            case [Op(writes=writes, needed=False), *_] if writes & FLAGS:
+                tested = writes & REGISTERS
+            case [Op(writes=writes), *_] if not writes & (FLAGS | tested):
+                pass
+            case _:
+                tested = 0
+        result.append(item)
+    return result

@@ -37,11 +37,11 @@ def build() -> System:
 
         hardware.network = bring_up(board["network"])  # type: ignore[attr-defined]
     system = System(hardware, dialect, spec, options)
-    # Code takes heap, and all this runs only once.
+    # Code takes heap, and all this runs only once. A class would keep what is merely deleted.
     for name in ("__init__", "attach", "start", "_open_pins", "_new_wirer"):
-        delattr(Rp2Hardware, name)
+        setattr(Rp2Hardware, name, None)
     for spent in (System, Motion, Axis, Wiring, dialects.Spec, Uart, Usb):
-        delattr(spent, "__init__")
+        setattr(spent, "__init__", None)  # noqa: B010
     del dialect.describe, globals()["build"]
     sys.modules.pop("rp2")  # Its assembler, which MicroPython imports for the REPL's sake.
     __import__("__main__").__dict__.pop("rp2", None)
