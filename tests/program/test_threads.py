@@ -1,11 +1,14 @@
 """Threads, their stacks and waits, and the modules that are loaded on demand."""
 
 import sys
+from types import SimpleNamespace
 
 import pytest
 
+from reaxis.motion.layout import TICKS
 from reaxis.program import modules
 from reaxis.program.threads import DEPTH, POSITION, WAIT_TARGET, Thread, Threads
+from reaxis.program.turns import Turns
 
 
 def never(_interpreter, _thread):
@@ -63,21 +66,86 @@ def test_dropping_a_frame_lets_its_event_in_again():
     assert thread.interrupt(1, 100)
 
 
+class Turned:
+    """Four threads. A turn is noted, and may be made to last until the next tick."""
+
+    def __init__(self, started, budget=12, longest=99):
+        self.threads = Threads(4, calls=1, events=0)
+        self.kernel = {TICKS: 0}
+        self.motion = SimpleNamespace(words=self.kernel)
+        self.turns = []
+        self.slow = ()
+        self.watch = lambda: None
+        for number in started:
+            self.threads.all[number].start(0)
+        turns = Turns(self, self.step, lambda: self.watch(), budget, longest)  # noqa: PLW0108
+        self.run = turns.run
+
+    def step(self, thread, share):
+        self.turns.append((thread.number, share))
+        self.kernel[TICKS] += thread.number in self.slow
+
+    def wait(self, number, ticks):
+        self.threads.all[number].wait = lambda _interpreter, _thread: self.kernel[TICKS] >= ticks
+
+
 def test_the_budget_goes_to_the_threads_that_are_not_waiting():
-    threads = Threads(4, calls=1, events=0)
-    assert not threads.running()
-    for thread in threads.all[1:]:
-        thread.start(0)
-    threads.all[2].wait = never
-    threads.all[3].wait = lambda _interpreter, _thread: True
-    turns = []
-    for _ in range(2):
-        assert threads.run(None, 12, lambda thread, share: turns.append((thread.number, share)))
-    assert turns[2:] == [(1, 3), (3, 3)]
-    threads.all[1].halt()
-    threads.all[3].halt()
-    assert threads.running()
-    assert not threads.run(None, 12, None)
+    assert not Turned([]).threads.running()
+    rig = Turned([1, 2, 3])
+    rig.wait(2, 1)
+    assert rig.run()
+    assert rig.run()
+    assert rig.turns[2:] == [(1, 3), (3, 3)]
+    rig.threads.all[1].halt()
+    rig.threads.all[3].halt()
+    assert rig.threads.running()
+    assert not rig.run()
+
+
+def test_a_wait_that_a_tick_ends_is_served_before_the_other_turns():
+    rig = Turned([0, 1, 2, 3])
+    rig.slow = (0,)
+    rig.wait(3, 1)
+    rig.run()
+    assert [number for number, _ in rig.turns] == [0, 3, 1, 2, 3]
+
+
+def test_a_long_share_is_split_only_while_another_thread_runs():
+    rig = Turned([0, 1], budget=40, longest=10)
+    rig.wait(0, 1)
+    rig.run()
+    rig.slow = (1,)
+    rig.run()
+    assert rig.turns == [(1, 40), (1, 10), (0, 10), (1, 10)]
+
+
+def test_threads_that_wake_at_every_tick_leave_time_for_the_rest():
+    rig = Turned([0, 1, 2])
+    rig.slow = (0, 1)
+    plain_step = rig.step
+
+    def step(thread, share):
+        plain_step(thread, share)
+        if thread.number < 2:
+            rig.wait(thread.number, 0)
+
+    turns = Turns(rig, step, rig.watch, 12, 99)
+    turns.run()
+    rig.turns.clear()
+    turns.run()
+    assert 2 in dict(rig.turns)
+
+
+def test_a_fault_that_ends_a_wait_is_served_before_the_thread_goes_on():
+    rig = Turned([0])
+
+    def ended_by_an_abort(_interpreter, _thread):
+        rig.watch = rig.threads.halt
+        return True
+
+    rig.threads.all[0].wait = ended_by_an_abort
+    rig.run()
+    assert rig.turns == []
 
 
 @pytest.fixture
@@ -108,3 +176,11 @@ def test_modules_go_when_memory_is_short_unless_they_are_kept(loader, monkeypatc
     assert not loader.make_room(1000)
     assert loaded() == {"stateful"}
     assert loader.find("rare.value") == 1
+
+
+def test_a_module_that_was_there_before_is_never_dropped(loader):
+    __import__("on_demand.helper")
+    loader.load("helper")
+    loader.load("rare")
+    loader.unload()
+    assert loaded() == {"helper"}

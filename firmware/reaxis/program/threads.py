@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
     # Called with the interpreter and the waiting thread. Returns True when the wait is over.
     Wait: TypeAlias = Callable[[Any, "Thread"], bool]
-    Step: TypeAlias = Callable[["Thread", int], None]
 
 POSITION = const(0)  # The next statement.
 DEPTH = const(1)  # Frames on the stack.
@@ -113,7 +112,7 @@ class Thread:
 
 
 class Threads:
-    """A fixed set of threads that take turns. Events are served by the first."""
+    """A fixed set of threads. Events are served by the first."""
 
     def __init__(self, count: int, calls: int, events: int) -> None:
         self.all = [Thread(number, calls, 0 if number else events) for number in range(count)]
@@ -121,7 +120,6 @@ class Threads:
         # function whose frame is over eleven words spends 100 us on finding room for it.
         for number in range(1, count):
             self.all[number - 1].following = self.all[number]
-        self._shares = 1
 
     def running(self) -> bool:
         thread: Thread | None = self.all[0]
@@ -132,23 +130,3 @@ class Threads:
     def halt(self) -> None:
         for thread in self.all:
             thread.halt()
-
-    def run(self, interpreter: "Any", budget: int, step: "Step") -> bool:
-        """Share `budget` among the threads that are not waiting. Tell whether there were any.
-
-        A turn is `step(thread, share)`, in units of the interpreter's choosing. Several threads
-        share only half the budget, so that the end of one's wait is noticed soon.
-        """
-        budget = budget // self._shares or 1
-        ready = running = 0
-        thread: Thread | None = self.all[0]
-        while thread:
-            if thread.running:
-                running += 1
-                if thread.wait is None or thread.wait(interpreter, thread):
-                    thread.wait = None
-                    ready += 1
-                    step(thread, budget)
-            thread = thread.following
-        self._shares = (ready or 1) << (running > 1)
-        return ready > 0

@@ -38,6 +38,7 @@ from reaxis.dialects.galil.layout import (
     SETS,
     SLOT_MASK,
     START,
+    STORES,
     SYNTAX_MASK,
     TEXT_PAGES,
 )
@@ -161,8 +162,7 @@ class Galil:
                 prepare_relative(self)
             if flags & SYNTAX_MASK == RAW and not s[DIRECT]:
                 skip_statement(self)
-            handler = self.appliers.get(s[ROW])
-            if type(handler) is int:
+            if flags & STORES and type(handler := self.appliers.get(s[ROW])) is int:
                 self.resolve(handler)  # Now, while the statement can still start again.
             handler = self.handlers[s[ROW]] or Galil.store
             (self.resolve(handler) if type(handler) is int else handler)(self)

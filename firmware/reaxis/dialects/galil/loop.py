@@ -21,6 +21,7 @@ from reaxis.dialects.galil.layout import (
 )
 from reaxis.dialects.galil.statement import execute, skip_statement
 from reaxis.program.threads import POSITION
+from reaxis.program.turns import Turns
 from reaxis.viper import const
 
 TYPE_CHECKING = False
@@ -31,9 +32,12 @@ if TYPE_CHECKING:
     from reaxis.dialects.galil.controller import Galil
     from reaxis.program.threads import Thread
 
-# A pass runs up to 48 statements of a lone thread, or 24 of several: 1.5 or 0.8 ms on an RP2040.
-# A simulator makes a pass after every tick and has to keep up, so it runs half as many.
-_BUDGET_A_PASS = 96 if sys.platform in ("linux", "darwin", "win32") else 192
+# A pass runs up to 48 statements of a lone thread, or 24 of several in turns of at most 10, which
+# take 0.4 ms on an RP2040. A simulator makes a pass after every tick and has to keep up, so it
+# runs half as many, and no tick comes in the middle of a turn.
+_BUDGET_A_PASS, _LONGEST_TURN = (
+    (96, 96) if sys.platform in ("linux", "darwin", "win32") else (192, 40)
+)
 _HANDLER_COST = const(24)
 
 
@@ -92,20 +96,22 @@ def _fail(galil: "Galil", code: int) -> None:
     flow.fail(galil, galil.thread, code, galil.s[START] >> COLUMN_BITS)
 
 
-def _make_run_threads(galil: "Galil") -> "Callable[[], bool]":
+def _make_turns(galil: "Galil") -> Turns:
     s = galil.s
-    step = _make_step(galil)
-    run = galil.threads.run
 
-    def run_threads() -> bool:
+    def watch() -> None:
         s[DIRECT] = 0
         if alarms(s) or galil.interrupts_armed:
             flow.watch(galil)
-        return run(galil, _BUDGET_A_PASS, step)
 
+    step = _make_step(galil)
+    return Turns(galil, step, watch, _BUDGET_A_PASS, _LONGEST_TURN)
+
+
+def _catching(galil: "Galil", run: "Callable[[], bool]") -> "Callable[[], bool]":
     def run_and_catch() -> bool:
         try:
-            return run_threads()
+            return run()
         except Refused:
             _fail(galil, Refused.latest)
         return True
@@ -123,7 +129,9 @@ def _poll_all(galil: "Galil", busy: bool) -> bool:
 
 
 def make_poll(galil: "Galil") -> "Callable[[], bool]":
-    run_threads = _make_run_threads(galil)
+    turns = _make_turns(galil)
+    run_threads = _catching(galil, turns.run)
+    catch_up = _catching(galil, turns.catch_up)
     console = galil.consoles[0]
     link = console.link
     fill = link.fill
@@ -134,6 +142,8 @@ def make_poll(galil: "Galil") -> "Callable[[], bool]":
     def full_pass() -> bool:
         nonlocal quiet
         busy = _poll_all(galil, galil.started and run_threads())
+        if galil.started and catch_up():
+            return True
         if not busy and not galil.running():
             galil.started = False
             quiet = not galil.pollers and len(galil.consoles) == 1 and console.is_idle()

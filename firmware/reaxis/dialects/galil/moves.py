@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 SPEED_SHIFT = const(6)  # From counts a second to 65536ths of a count a sample.
 RATE_SHIFT = const(4)  # The other way, for accelerations.
 _MAX_STEP_RATE = const(2_000_000)
+_EVERY_AXIS = const((1 << SEQUENCE) - 1)
+_WITH_SEQUENCE = const(1 << SEQUENCE | NO_AXES_NAMED)
 
 
 class Move:
@@ -151,35 +153,51 @@ def prepare_jog(galil: "Galil") -> None:
 
 
 def begin(galil: "Galil") -> None:
-    chosen = galil.s[GIVEN]
-    sequence = galil.sequence
-    path = 0
-    if chosen & (1 << SEQUENCE | NO_AXES_NAMED):
-        path = sequence.prepared_axes() if sequence else 0
-        if not path and not chosen & NO_AXES_NAMED:
-            raise Refused(BEGIN_MOVING if sequence and sequence.moving() else BEGIN_NO_SEQUENCE)
-    starting = chosen & ~path
-    for number in range(len(galil.axes)):
-        bit = 1 << number
-        if (chosen | path) & bit:
-            axis = galil.axes[number]
-            move = galil.next_moves[number]
-            if axis.moving():
-                jogging = move is JOG and axis.profile[kernel.MODE] == kernel.JOGGING
-                if path & bit or not jogging:
-                    raise Refused(BEGIN_MOVING)
-                starting &= ~bit
-            check_start(galil, number, 0 if path & bit else move.heading(galil, number))
-    galil.motion.hold()
+    """Every other thread waits for BG, so its steps have frames too small to go on the heap."""
     try:
-        if sequence and path:
-            sequence.begin()
-        for number in range(len(galil.axes)):
-            if starting >> number & 1:
-                note_start(galil, number)
-                galil.next_moves[number].start(galil, number)
+        _start_moves(galil, _path_axes(galil) if galil.s[GIVEN] & _WITH_SEQUENCE else 0)
     finally:
         galil.motion.release()
+
+
+def _path_axes(galil: "Galil") -> int:
+    """Return the axes of the sequence that is to begin, or refuse if it cannot."""
+    sequence = galil.sequence
+    path = sequence.prepared_axes() if sequence else 0
+    if not path and not galil.s[GIVEN] & NO_AXES_NAMED:
+        raise Refused(BEGIN_MOVING if sequence and sequence.moving() else BEGIN_NO_SEQUENCE)
+    if path & moving_axes(galil.s):
+        raise Refused(BEGIN_MOVING)
+    return path
+
+
+def _ready_axes(galil: "Galil", chosen: int) -> int:
+    """Return those of some axes that are to start, or refuse if any cannot. A jog may go on."""
+    moving = moving_axes(galil.s)
+    number = 0
+    while chosen >> number:
+        if chosen >> number & 1:
+            move = galil.next_moves[number]
+            if moving >> number & 1:
+                if move is not JOG or galil.axes[number].profile[kernel.MODE] != kernel.JOGGING:
+                    raise Refused(BEGIN_MOVING)
+            heading = move.heading(galil, number)
+            check_start(galil, number, heading)
+        number += 1
+    return chosen & ~moving
+
+
+def _start_moves(galil: "Galil", path: int) -> None:
+    starting = _ready_axes(galil, galil.s[GIVEN] & _EVERY_AXIS & ~path)
+    galil.motion.hold()
+    if path and galil.sequence:
+        galil.sequence.begin()
+    number = 0
+    while starting >> number:
+        if starting >> number & 1:
+            note_start(galil, number)
+            galil.next_moves[number].start(galil, number)
+        number += 1
 
 
 def increment(galil: "Galil") -> None:
@@ -216,7 +234,7 @@ def define_position(galil: "Galil") -> None:
 
 def stop(galil: "Galil") -> None:
     chosen = galil.s[GIVEN]
-    if galil.sequence and chosen & (1 << SEQUENCE | NO_AXES_NAMED):
+    if galil.sequence and chosen & _WITH_SEQUENCE:
         galil.sequence.stop()
     for number in range(len(galil.axes)):
         if chosen >> number & 1:

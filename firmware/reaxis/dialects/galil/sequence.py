@@ -1,14 +1,13 @@
 """The coordinated path that S names."""
 
 from reaxis.dialects.galil.errors import (
-    BEGIN_AT_LIMIT,
     MIXED_SEGMENTS,
     WHILE_COORDINATED,
     WHILE_MOVING,
     Refused,
 )
 from reaxis.dialects.galil.features import LEGEND_CODE
-from reaxis.dialects.galil.moves import RATE_SHIFT, SPEED_SHIFT, note_start
+from reaxis.dialects.galil.moves import RATE_SHIFT, SPEED_SHIFT, check_start, note_start
 from reaxis.motion.path_queue import TRAVELS
 from reaxis.motion.path_tick import FEED, QUEUED
 from reaxis.motion.paths import SAME_SPEED, Path
@@ -102,9 +101,8 @@ class Sequence:
 
     def begin(self) -> None:
         galil = self._galil
-        for index in range(min(len(self.setting_off), len(self.numbers))):
-            if self.path.axes[index].blocked(self.setting_off[index]):
-                raise Refused(BEGIN_AT_LIMIT)
+        for index, number in enumerate(self.numbers):
+            check_start(galil, number, self.setting_off[index] if self.setting_off else 0)
         for number in self.numbers:
             note_start(galil, number, _RUNNING, _ARRIVED)
         self.mark = 0
