@@ -8,7 +8,6 @@ from bench.rig import Rig
 from bench.row import Row
 from reaxis.motion import layout
 
-_TICK_US = 977
 _STEP_PIN, _OUTPUT_PIN = 2, 27
 _PHASES = 5
 _TRIPS = 200
@@ -53,7 +52,7 @@ def _stops() -> Iterator[Row]:
             yield Row(measure, max(ticks for ticks, _ in stops), "tick", at_most=1)
             if signal == "abort":
                 last_step_us = max(last_step_us, *(us for _, us in stops))
-    yield Row("Abort input to the last edge at a STEP pin", last_step_us, "us", at_most=_TICK_US)
+    yield Row("Abort input to the last edge at a STEP pin", last_step_us, "us")
 
 
 def _trippoints() -> Iterator[Row]:

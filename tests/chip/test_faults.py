@@ -125,13 +125,18 @@ def test_a_power_cut_at_any_write_of_the_chips_flash_leaves_the_old_value_or_the
         assert (stepper.numbers("SP ?"), stepper.numbers("TC")) == ([1111], [0])
 
 
-def test_a_usb_host_that_stops_reading_holds_up_no_move_and_no_other_port(stepper):
+@pytest.mark.parametrize("stages", [["stop_reading"], ["unplug"], ["stop_reading", "unplug"]])
+def test_a_usb_host_that_goes_holds_up_no_move_and_no_other_port(stepper, stages):
     usb = stepper.chip.usb
     stepper.download('#A;MG "' + "." * 60 + '";JP #A')
     stepper.do(FAST + ";EO 0;PR 1500")
-    usb.stop_reading()
     usb.send(b"BG X;XQ\r")
-    stepper.run_ms(40)
+    stepper.chip.run_until(lambda: b"..." in usb.output, 100)
+    usb.take()
+    assert stepper.positions()[0] < 1500
+    for stage in stages:
+        getattr(usb, stage)()
+        stepper.run_ms(40)
     stepper.chip.run_until(lambda: stepper.positions()[0] == 1500, 100)
     assert len(usb.take()) <= 64
     stepper.send(b"AB;MG 6*7\r")

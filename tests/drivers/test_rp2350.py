@@ -43,7 +43,7 @@ def boot(monkeypatch):
     monkeypatch.setattr(viper, "ptr32", ptr32)
     monkeypatch.setattr(time, "sleep_us", lambda us: None, raising=False)
     port = SimpleNamespace(leaving=False)
-    serial = SimpleNamespace(Usb=lambda: port, open_uart=lambda *_: port)
+    serial = SimpleNamespace(Usb=lambda *_: port, open_uart=lambda *_: port)
     for name, module in (chip.modules() | {"reaxis.link.serial": serial}).items():
         monkeypatch.setitem(sys.modules, name, module)
     importlib.import_module(f"{PACKAGE}.chip").RP2350 = 1

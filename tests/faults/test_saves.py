@@ -19,10 +19,12 @@ _GALIL = {
     ),
     "variables": ("V=%d\rBV\r", "MG V\r"),
 }
+_LATER_GALIL = _GALIL | {"arrays": ("DA *[]\rDM A[200]\rA[7]=%d\rBV\r", "MG A[7]\r")}
 # By dialect and kind: what saves a number, and what reads it back after power-on.
 SAVES = {
     "smc2000": _GALIL,
-    "legend": _GALIL | {"arrays": ("DA *[]\rDM A[200]\rA[7]=%d\rBV\r", "MG A[7]\r")},
+    "legend": _LATER_GALIL,
+    "dmc": _LATER_GALIL,
     "smartmotor": {
         "program": ("LOAD a=%d END\n\xff\xff", "Ra\r"),
         "data": ("EPTR=100 a=%d VST(a,1)\r", "EPTR=100 VLD(b,1) Rb\r"),
@@ -39,6 +41,7 @@ KINDS = [(dialect, kind) for dialect, kinds in SAVES.items() for kind in kinds]
 DAMAGE_REPORTS = {
     "smc2000": ("TC\r", "14"),
     "legend": ("TC\r", "14"),
+    "dmc": ("TC\r", "14"),
     "smcc": ("A0ra3ad\r", "01"),
     "smc30": ("X\rI7\r", "E6"),
 }

@@ -24,6 +24,7 @@ _OVERRUN = const(8)
 _SILENCE_MS = const(100)
 _USB_BURST = const(32)
 _USB_PATIENCE_MS = const(1000)
+_USB_AWAKE_US = const(2500)  # A host begins a frame each millisecond. After 3, a bus is suspended.
 
 
 def open_uart(
@@ -115,8 +116,12 @@ class Uart:
 
 
 class Usb:
-    def __init__(self, stream: "Any" = None) -> None:
+    def __init__(self, stream: "Any" = None, frame_register: int = 0) -> None:
+        """`frame_register` is the address of the number of the host's latest frame."""
         micropython.kbd_intr(-1)
+        self._frame_register = frame_register
+        self._frame = self._looked_us = 0
+        self._awake_us: int | None = None  # For how much longer. None until a frame has come.
         self.leaving = False
         self._matched = 0
         self._blocked_since: int | None = None
@@ -129,6 +134,7 @@ class Usb:
         self._writable.register(self._output, select.POLLOUT)
 
     def receive(self, buffer: bytearray) -> int:
+        self._bus_is_awake()
         count = 0
         while count < _USB_BURST and not self.leaving and _ready(self._readable):
             self._input.readinto(self._byte)
@@ -145,7 +151,7 @@ class Usb:
         """Send what fits. Output for a host that has gone, or will not read, is dropped."""
         count = 0
         # Being writable promises room for one byte, and writing more than there is room for waits.
-        while count < min(length, _USB_BURST) and _ready(self._writable):
+        while count < min(length, _USB_BURST) and _ready(self._writable) and self._bus_is_awake():
             self._output.write(buffer, start + count, 1)
             count += 1
         if count:
@@ -158,6 +164,24 @@ class Usb:
 
     def configure(self, baud: int, handshake: bool) -> None:
         """USB has neither."""
+
+    def _bus_is_awake(self) -> bool:
+        """Tell whether it is certain that the bus will not be suspended in the next 0.5 ms.
+
+        A pulled plug suspends it. MicroPython 1.25 then calls the port writable, and a write that
+        finds its buffer full never returns.
+        """
+        if not self._frame_register:
+            return True
+        passed_us = time.ticks_diff(time.ticks_us(), self._looked_us)
+        self._looked_us = time.ticks_add(self._looked_us, passed_us)
+        if frames := (machine.mem32[self._frame_register] - self._frame) & 0x7FF:
+            self._frame = (self._frame + frames) & 0x7FF
+            # The first of those frames may have come straight after the last look.
+            self._awake_us = _USB_AWAKE_US - max(passed_us - 1000 * (frames - 1), 0)
+        elif self._awake_us is not None and self._awake_us > 0:
+            self._awake_us -= passed_us
+        return self._awake_us is None or self._awake_us > 0
 
 
 def _ready(poller: "Any") -> bool:

@@ -49,6 +49,7 @@ class Path:
         self._page = 0  # The one being written.
         self._end_speeds: EndSpeeds | None = None
         self.next_speed = SAME_SPEED  # For the next segment, if it has none of its own.
+        self.refusal = 0  # `except ... as` would move the catcher's frame to the heap.
         self._watched = False
         self.axes: list[Axis] = []
         self.begun = False
@@ -92,20 +93,25 @@ class Path:
         at = queue.TRAVELS
         for travel in travels:
             if not -queue.MAX_TRAVEL <= travel <= queue.MAX_TRAVEL:
-                raise ValueError(queue.TOO_LONG)
+                self.refuse(queue.TOO_LONG)
             draft[at] = travel << 6
             at += 1
         return at - queue.TRAVELS
 
     def push(self, count: int, speed: int) -> None:
-        """Queue the draft. A ValueError holds a reason from `path_queue`, and changes nothing."""
+        """Queue the draft. If that is refused, nothing changes."""
         block = self.words
         if block[queue.WRITE_AT] + count >= _PAGE_WORDS - 2:
             self._turn_page()
         refusal = enqueue(block, self.draft, count, self.next_speed if speed < 0 else speed)
         if refusal:
-            raise ValueError(refusal)
+            self.refuse(refusal)
         self.next_speed = SAME_SPEED
+
+    def refuse(self, reason: int) -> None:
+        """Raise ValueError with a reason from `path_queue`, which `refusal` then holds too."""
+        self.refusal = reason
+        raise ValueError(reason)
 
     def end_at_speed(self, speed: int) -> None:
         """Slow to a speed by the end of the last segment, and keep it."""

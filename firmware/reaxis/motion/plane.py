@@ -81,7 +81,7 @@ class Plane:
         if self.stretch[0] != self.stretch[1]:
             radii = [radius * stretch // min(self.stretch) for stretch in self.stretch]
         if max(radii) > _MAX_RADIUS or shift > 7:
-            raise ValueError(queue.TOO_LONG)
+            path.refuse(queue.TOO_LONG)
         first = self._resolve(start)
         last = self._resolve(start + sweep)
         rest = self._rest[:] if self._rest_after == path.words[tick.QUEUED] else [0, 0]
@@ -89,7 +89,7 @@ class Plane:
             chord = (radii[side] * last[side] >> 26) - (radii[side] * first[side] >> 26)
             travel = rest[side] + chord + 128 >> 8
             if abs(travel) > queue.MAX_TRAVEL:
-                raise ValueError(queue.TOO_LONG)
+                path.refuse(queue.TOO_LONG)
             excess = (travel << 8) - chord
             rest[side] -= excess
             path.draft[queue.TRAVELS + side] = travel << 6 | excess + 8 >> 4 & 63
@@ -124,7 +124,7 @@ class Plane:
             first = self._tangent_at(heading)
             last = self._tangent_at(heading + sweep)
             if abs(last - first) > queue.MAX_TRAVEL:
-                raise ValueError(queue.TOO_LONG)
+                path.refuse(queue.TOO_LONG)
             draft[queue.TRAVELS + 2] = last - first << 6
             if self.first_tangent is not None and first != self._tangent:
                 flags |= tick.LEAP

@@ -113,8 +113,8 @@ class Modules:
         except MemoryError:
             sys.modules.pop(path, None)  # MicroPython may have left it half made.
             raise
-        for other in list(sys.modules):
+        for other in set(sys.modules) - before:
             package, _, child = other.rpartition(".")
-            if package == self._package and other not in before:
+            if package == self._package:
                 self._loaded.add(child)
         return sys.modules[path]

@@ -80,14 +80,14 @@ class Turns:
         woken = again = False
         thread: Thread | None = self._first
         while thread:
-            if thread.wait:
+            if wait := thread.wait:
                 if not again and self._kernel[TICKS] != self._woken_at:
                     # Begin again, but only once, or short ticks would leave no time for the rest.
                     self._woken_at = self._kernel[TICKS]
                     again = True
                     thread = self._first
                     continue
-                if thread.wait(self._interpreter, thread):
+                if wait(self._interpreter, thread):
                     thread.wait = None
                     woken = True
                     self._watch()

@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from rp2040py.peripherals.usb import SIE_STATUS, SIE_SUSPENDED, SOF_RD
 from rp2040py.usb.cdc import USBCDC
+
+_SUSPEND_NS = 3_000_000
 
 
 class UsbHost:
@@ -16,6 +19,11 @@ class UsbHost:
         # rp2040py answers an idle read with an empty packet, which keeps the CPU busy for ever.
         self._control_read = self._controller.on_endpoint_read
         self._controller.on_endpoint_read = self._on_read
+        # Nor does it count the frames that a host sends.
+        self._clock = mcu.clock
+        self._unplugged_ns: float | None = None
+        self._register = self._controller.read_uint32
+        self._controller.read_uint32 = self._read_register
 
     @property
     def connected(self) -> bool:
@@ -31,10 +39,26 @@ class UsbHost:
         return data
 
     def stop_reading(self) -> None:
-        """Never complete another transfer from the chip, as if hung or unplugged."""
+        """Never complete another transfer from the chip, as if the host had hung."""
         self._controller.on_endpoint_write = None
         finish = self._controller._indicate_buffer_ready
         self._controller._indicate_buffer_ready = lambda end, out: out and finish(end, out)
+
+    def unplug(self) -> None:
+        """A board that has its own supply sees the frames end, and then a suspended bus."""
+        self.stop_reading()
+        self._held_read = None
+        self._unplugged_ns = self._clock.nanos
+        controller = self._controller
+        write = controller.write_uint32
+
+        def write_and_acknowledge(offset: int, value: int) -> None:
+            if offset == SIE_STATUS:  # rp2040py never clears this bit.
+                controller._sie_status &= ~(controller.raw_write_value & SIE_SUSPENDED)
+            write(offset, value)
+
+        controller.write_uint32 = write_and_acknowledge
+        self._clock.create_alarm(self._suspend).schedule(_SUSPEND_NS)
 
     def set_baud(self, baud: int) -> None:
         self._cdc.set_line_coding(baud)
@@ -43,6 +67,15 @@ class UsbHost:
         self._cdc.reset()
         self._unsent.clear()
         self._held_read = None
+
+    def _suspend(self) -> None:
+        self._controller._sie_status |= SIE_SUSPENDED
+        self._controller._sie_status_updated()
+
+    def _read_register(self, offset: int) -> int:
+        if offset == SOF_RD:
+            return int(self._unplugged_ns or self._clock.nanos) // 1_000_000 & 0x7FF
+        return int(self._register(offset))
 
     def _on_data(self, data: bytes | bytearray) -> None:
         self.output += data

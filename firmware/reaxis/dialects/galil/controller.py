@@ -54,7 +54,7 @@ from reaxis.viper import const, words
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, TypeVar
 
     from reaxis.dialects.galil.latches import Latch
     from reaxis.dialects.galil.moves import Move
@@ -62,6 +62,8 @@ if TYPE_CHECKING:
     from reaxis.link import Link
     from reaxis.system import System
     from reaxis.viper import Halves
+
+    Part = TypeVar("Part")
 
 PROGRAM_ROOM = const(768)  # A program stops printing with 256 bytes unsent, as on the originals.
 REPLY_ROOM = const(100)  # The most that a handler prints.
@@ -161,7 +163,7 @@ class Galil:
             if s[RELATIVE_AXES]:  # PR has no handler, so that it is quick. This completes it.
                 prepare_relative(self)
             if flags & SYNTAX_MASK == RAW and not s[DIRECT]:
-                skip_statement(self)
+                skip_statement(s, self.thread.words)
             if flags & STORES and type(handler := self.appliers.get(s[ROW])) is int:
                 self.resolve(handler)  # Now, while the statement can still start again.
             handler = self.handlers[s[ROW]] or Galil.store
@@ -222,6 +224,14 @@ class Galil:
         if path not in self.wanted:
             self.wanted.append(path)
         raise Refused(NOT_LOADED)
+
+    def part(self, module: str, make: "Callable[[Galil], Part]") -> "Part":
+        """Return a module's state, made on first use. From then on the module stays loaded."""
+        if module not in self.parts:
+            self.modules.load(module, keep=True)
+            self.parts[module] = make(self)
+        found: Part = self.parts[module]
+        return found
 
     def path(self, start: int) -> str:
         return self.paths[start : self.paths.index(" ", start)]

@@ -15,6 +15,7 @@ from reaxis.dialects.galil.layout import (
     WIDE_READER,
 )
 from reaxis.dialects.galil.masters import AUX_ENCODER
+from reaxis.dialects.galil.moves import set_path_deceleration, set_path_rate
 from reaxis.dialects.galil.table import HIGHEST, LOWEST, ONE, Table, digits
 from reaxis.viper import const
 
@@ -38,11 +39,11 @@ def define(table: Table, galil: "Galil") -> None:
 # fmt: off
 def _paths(table: Table, model: "Any") -> None:
     command, operand, setting = table.command, table.operand, table.setting
-    setting("VA", SAVED, None, 1024, _MAX_RATE, 256_000, handler="vector.set_rate", step_bits=10)
-    setting("VD", SAVED, None, 1024, _MAX_RATE, 256_000, handler="vector.set_deceleration",
+    setting("VA", SAVED, None, 1024, _MAX_RATE, 256_000, handler=set_path_rate, step_bits=10)
+    setting("VD", SAVED, None, 1024, _MAX_RATE, 256_000, handler=set_path_deceleration,
             step_bits=10)
-    setting("VS", SAVED, None, 0, model.MAX_SPEED, 25_000, handler="vector.set_rate", step_bits=1)
-    setting("VR", FRACTIONAL, None, 0, 10 * ONE, ONE, digits(1, 4), handler="vector.set_rate")
+    setting("VS", SAVED, None, 0, model.MAX_SPEED, 25_000, handler=set_path_rate, step_bits=1)
+    setting("VR", FRACTIONAL, None, 0, 10 * ONE, ONE, digits(1, 4), handler=set_path_rate)
     setting("VT", SAVED | FRACTIONAL, None, 255, ONE, ONE, digits(1, 4))  # From 0.0039.
 
     command("LM", AXIS_LIST | SETS, "vector.linear_mode")

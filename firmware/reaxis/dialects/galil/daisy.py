@@ -154,6 +154,4 @@ class Daisy:
 
 
 def join(galil: "Galil") -> None:
-    if "daisy" not in galil.parts:
-        galil.modules.load("daisy", keep=True)
-        galil.parts["daisy"] = Daisy(galil)
+    galil.part("daisy", Daisy)

@@ -57,13 +57,9 @@ class Cams:
 
 
 def _cams(galil: "Galil") -> Cams:
-    if "ecam" not in galil.parts:
-        if not galil.modules.make_room(6000):
-            raise Refused(ARRAY_SPACE_FULL)
-        galil.modules.load("ecam", keep=True)
-        galil.parts["ecam"] = Cams(galil)
-    found: Cams = galil.parts["ecam"]
-    return found
+    if "ecam" not in galil.parts and not galil.modules.make_room(6000):
+        raise Refused(ARRAY_SPACE_FULL)
+    return galil.part("ecam", Cams)
 
 
 def _table(galil: "Galil", number: int) -> "Words":

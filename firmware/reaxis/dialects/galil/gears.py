@@ -64,11 +64,7 @@ class Train:
 
 
 def train(galil: "Galil") -> Train:
-    if "gears" not in galil.parts:
-        galil.modules.load("gears", keep=True)
-        galil.parts["gears"] = Train(galil)
-    found: Train = galil.parts["gears"]
-    return found
+    return galil.part("gears", Train)
 
 
 def choose_master(galil: "Galil") -> None:

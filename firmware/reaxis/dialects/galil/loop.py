@@ -92,7 +92,7 @@ def _fail(galil: "Galil", code: int) -> None:
     if code == NOT_LOADED:
         galil.thread.words[POSITION] = galil.s[START]
         return
-    skip_statement(galil)
+    skip_statement(galil.s, galil.thread.words)
     flow.fail(galil, galil.thread, code, galil.s[START] >> COLUMN_BITS)
 
 

@@ -17,10 +17,12 @@ from reaxis.dialects.galil.errors import (
     Refused,
 )
 from reaxis.dialects.galil.layout import (
+    CHART_ROWS,
     DIRECT,
     GIVEN,
     NO_AXES_NAMED,
     RELATIVE_AXES,
+    ROW,
     SEQUENCE,
     VALUES,
 )
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 SPEED_SHIFT = const(6)  # From counts a second to 65536ths of a count a sample.
 RATE_SHIFT = const(4)  # The other way, for accelerations.
 _MAX_STEP_RATE = const(2_000_000)
+_VS_ROW = const(CHART_ROWS + 26 * 86 + 83)
 _EVERY_AXIS = const((1 << SEQUENCE) - 1)
 _WITH_SEQUENCE = const(1 << SEQUENCE | NO_AXES_NAMED)
 
@@ -117,6 +120,19 @@ def set_deceleration(galil: "Galil") -> None:
 
 def set_speed(galil: "Galil") -> None:
     _check_step_rates(galil)
+    galil.store()
+
+
+def set_path_rate(galil: "Galil") -> None:
+    """VA, VS and VR. They are here so that setting them does not load the code for paths."""
+    galil.store()
+    if galil.sequence:
+        galil.sequence.apply(galil.s[ROW] == galil.chart[_VS_ROW])
+
+
+def set_path_deceleration(galil: "Galil") -> None:
+    if in_motion(galil, SEQUENCE):
+        raise Refused(WHILE_MOVING)
     galil.store()
 
 

@@ -163,11 +163,7 @@ class _Recording:
 
 
 def _recording(galil: "Galil") -> _Recording:
-    if "recording" not in galil.parts:
-        galil.modules.load("recording", keep=True)
-        galil.parts["recording"] = _Recording(galil)
-    recording: _Recording = galil.parts["recording"]
-    return recording
+    return galil.part("recording", _Recording)
 
 
 def _idle_recording(galil: "Galil") -> _Recording:

@@ -109,17 +109,17 @@ def _position_after(s: Words, text: Bytes, at: int) -> int:
     return position
 
 
-def skip_statement(galil: "Galil") -> None:
-    """Move the thread in hand past its statement, however much of that has been read."""
-    s = galil.s
-    text = galil.text()
-    at = s[ORIGIN] + (s[START] & _COLUMN_MASK)
-    quoted = False
-    while text[at] != CR and (quoted or text[at] != SEMICOLON):
-        quoted ^= text[at] == QUOTE
+@viper
+def skip_statement(s: Words, thread: Words) -> None:
+    """Move a thread past the statement in hand, however much of that has been read."""
+    at = locate(s, s[START])
+    text = ptr8(s[TEXT])
+    quoted = 0
+    while text[at] != CR and text[at] - SEMICOLON | quoted:
+        quoted ^= int(text[at] == QUOTE)
         at += 1
     position = _position_after(s, text, at)
-    galil.thread.words[POSITION] = position
+    thread[POSITION] = position
 
 
 @inline

@@ -18,11 +18,9 @@ from reaxis.dialects.galil.layout import (
     AT,
     BLANK,
     CHART_AXES,
-    CHART_ROWS,
     END,
     GIVEN,
     PLAIN,
-    ROW,
     UPPER,
     VALUES,
     WHOLE,
@@ -52,7 +50,6 @@ _NO_AXIS = const(78)  # N
 _SEQUENCE_BYTES = const(20_000)  # Its code, and a full buffer of lines.
 _BEFORE = const(60)  # <
 _AFTER = const(62)  # >
-_VS_ROW = const(CHART_ROWS + 26 * 86 + 83)
 _REFUSALS = (0, TOO_MANY_SEGMENTS, OUT_OF_RANGE, PATH_TOO_LONG)  # For those of `path_queue`.
 
 
@@ -66,18 +63,6 @@ def sequence_of(galil: "Galil") -> "Sequence":
             raise Refused(TOO_MANY_SEGMENTS)
     assert galil.sequence
     return galil.sequence
-
-
-def set_rate(galil: "Galil") -> None:
-    galil.store()
-    if galil.sequence:
-        galil.sequence.apply(galil.s[ROW] == galil.chart[_VS_ROW])
-
-
-def set_deceleration(galil: "Galil") -> None:
-    if galil.sequence and galil.sequence.moving():
-        raise Refused(WHILE_MOVING)
-    galil.store()
 
 
 def linear_mode(galil: "Galil") -> None:
@@ -167,8 +152,8 @@ def queue(sequence: "Sequence", add: "Callable[[], None]") -> None:
     """Call what adds the segment in hand, and turn its failures into error codes."""
     try:
         add()
-    except ValueError as refusal:
-        raise Refused(_REFUSALS[refusal.args[0]])
+    except ValueError:
+        raise Refused(_REFUSALS[sequence.path.refusal])
     except MemoryError:
         raise Refused(TOO_MANY_SEGMENTS)
     if sequence.end_speed != SAME_SPEED:

@@ -45,7 +45,7 @@ class Rp2Hardware:
         self.folder = "/"
         self.wiring = [Wiring(settings) for settings in board["axes"][: spec.axes]]
         ports = board["ports"]
-        self._usb = Usb()
+        self._usb = Usb(None, registers.USB_FRAME)
         self.link = Link(open_uart(ports["main"], spec), self._usb)
         self.aux_link = Link(open_uart(ports["aux"], spec)) if "aux" in ports else None
         for role, link in (("main", self.link), ("aux", self.aux_link)):

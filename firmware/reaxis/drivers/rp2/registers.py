@@ -15,6 +15,7 @@ SPI1 = const(0x40088000 if RP2350 else 0x40040000)
 ADC = const(0x400A0000 if RP2350 else 0x4004C000)
 PWM = const(0x400A8000 if RP2350 else 0x40050000)
 CLOCK_US = const(0x400B0028 if RP2350 else 0x40054028)  # The microsecond counter's low word.
+USB_FRAME = const(0x50110048)  # SOF_RD
 WATCHDOG = const(0x400D8000 if RP2350 else 0x40058000)
 PIO0 = const(0x50200000)
 PIO_BYTES = const(0x100000)  # From one block to the next.
