@@ -1,5 +1,8 @@
 """A page that is given up must lose its address too, or MicroPython never collects it."""
 
+import subprocess
+import sys
+
 import pytest
 
 from reaxis.dialects.galil.layout import ARRAY_PAGES, TEXT_PAGES
@@ -41,3 +44,37 @@ def test_an_array_takes_the_room_of_a_longer_earlier_program(unit, monkeypatch):
     assert addresses(s) == (2, 4)
     assert unit.values("A[499]") == [7]
     assert unit.ask("LS 19").count("x") == 60
+
+
+def test_a_download_counts_the_heap_only_once_while_there_is_plenty(unit, monkeypatch):
+    counts = []
+    monkeypatch.setattr(modules, "free_bytes", lambda: counts.append(1) or 1 << 29)
+    download(unit, 400)
+    assert addresses(unit.system.controller.s)[0] == 34
+    assert len(counts) == 1
+
+
+def test_a_download_that_outgrows_the_heap_is_refused_and_leaves_the_reserve(unit, monkeypatch):
+    s = unit.system.controller.s
+    monkeypatch.setattr(modules, "free_bytes", lambda: 30_000 - 784 * sum(addresses(s)))
+    unit.send(b"DL\r" + (b"NO" + b"x" * 60 + b"\r") * 500 + b"\\")
+    unit.run_ms(505)
+    assert unit.take_output() == b"?"
+    assert unit.values("_TC") == [60]
+    assert 0 <= modules.free_bytes() - modules.RESERVE_BYTES < 784
+
+
+@pytest.mark.parametrize("dialect", ["smc2000", "legend", "dmc"])
+def test_no_module_that_the_command_table_holds_is_unloaded(dialect, tmp_path):
+    script = f"""
+import sys
+from reaxis.drivers.sim.simulation import Simulation
+galil = Simulation({dialect!r}, {{}}, ".").system.controller
+held = [*galil.handlers, *galil.readers.values(), *galil.appliers.values()]
+homes = {{each.__module__ for each in held if callable(each)}}
+print(len(homes) > 4, sorted(homes - set(sys.modules)))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True
+    )
+    assert done.stdout.split() == [b"True", b"[]"]

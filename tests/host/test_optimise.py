@@ -23,12 +23,13 @@ def execute(sources):
     loaded = {}
 
     def importer(name, *arguments):
-        if name.startswith("reaxis") or name == "math":
+        path = name.replace(".", "/") + ".py"
+        if name == "math" or (name.startswith("reaxis") and path not in sources):
             return builtins.__import__(name, *arguments)
         if name not in loaded:
             module = loaded[name] = types.ModuleType(name)
             module.__builtins__ = {**vars(builtins), "__import__": importer}
-            exec(sources[f"{name}.py"], vars(module))
+            exec(sources[path], vars(module))
         return loaded[name]
 
     return importer("main").result
@@ -399,3 +400,43 @@ def test_private_names_and_parameters_are_respelt_without_changing_results():
     assert not {"_SIDES", "_double", "_width", "number"} & set(
         re.findall(r"\w+", after["shapes.py"])
     )
+
+
+def test_a_dialects_inner_names_share_spellings_only_where_they_cannot_meet():
+    before = {
+        "reaxis/dialects/toy/start.py": dedent("""
+            import math
+            from reaxis.dialects.toy.child import Child
+            from reaxis.dialects.toy.sums import total as added
+            def create():
+                child = Child()
+                child.note = 1
+                child.count.append(child.floor())
+                return added(child.width, child.depth), child.count, child.note, math.floor(2.5)
+            """),
+        "reaxis/dialects/toy/parent.py": dedent("""
+            class Parent:
+                def __init__(self):
+                    self.width, self.count = 3, []
+                def append(self):
+                    return 0
+            """),
+        "reaxis/dialects/toy/child.py": dedent("""
+            from reaxis.dialects.toy.parent import Parent
+            class Child(Parent):
+                def __init__(self):
+                    super().__init__()
+                    self.depth = 40
+                def floor(self):
+                    return getattr(self, "named")()
+                def named(self):
+                    return 9
+            """),
+        "reaxis/dialects/toy/sums.py": "def total(a, b):\n    return a + b\n",
+        "main.py": "from reaxis.dialects.toy.start import create\nresult = create()\n",
+    }
+    after = optimise(before, for_board=False)
+    assert execute(after) == execute(before) == (43, [9], 1, 2)
+    words = set(re.findall(r"\w+", " ".join(after.values())))
+    assert not {"width", "depth", "total"} & words
+    assert len({word for word in words if re.fullmatch(r"_\d+", word)}) == 2

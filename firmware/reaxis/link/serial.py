@@ -134,7 +134,8 @@ class Usb:
         self._writable.register(self._output, select.POLLOUT)
 
     def receive(self, buffer: bytearray) -> int:
-        self._bus_is_awake()
+        if self._looked_us:  # Once the port is in use, this keeps its replies from waiting.
+            self._bus_is_awake()
         count = 0
         while count < _USB_BURST and not self.leaving and _ready(self._readable):
             self._input.readinto(self._byte)

@@ -21,7 +21,7 @@ class Turns:
     The interpreter has `threads` and `motion`. A pass has `budget` to share out, and while several
     threads run, no turn has more than `longest`.
 
-    `watch` may halt threads or enter event routines. It is called after each tick and after each
+    `watch` may halt threads or enter event routines. It is called in every pass and after every
     wait, so a thread never goes on from a wait that a fault has ended before the fault is served.
     """
 
@@ -41,6 +41,7 @@ class Turns:
         self._budget = budget
         self._longest = longest
         self._woken_at = 0
+        self._waiting = False  # There may be a wait for a tick to end.
         self._shares = self._share = 1
 
     def run(self) -> bool:
@@ -57,19 +58,19 @@ class Turns:
                     ready += 1
                     self._give(thread, budget // self._share)
             thread = thread.following
+        self._waiting = running > 1 or not ready
         busy |= running > 1 and self.catch_up()
         self._shares = (ready or 1) << (running > 1)
         return busy or ready > 0
 
     def catch_up(self) -> bool:
         """Serve the waits that a tick has ended meanwhile. Tell whether there were any."""
-        return self._kernel[TICKS] != self._woken_at and self._wake()
+        return self._waiting and self._kernel[TICKS] != self._woken_at and self._wake()
 
     def _give(self, thread: "Thread", turns: int) -> None:
         while turns:
             turns -= 1
-            if self._kernel[TICKS] != self._woken_at:
-                self._wake()
+            self.catch_up()
             if thread.running and thread.wait is None:
                 self._step(thread, self._share)
 
@@ -81,6 +82,7 @@ class Turns:
         thread: Thread | None = self._first
         while thread:
             if wait := thread.wait:
+                self._waiting = True
                 if not again and self._kernel[TICKS] != self._woken_at:
                     # Begin again, but only once, or short ticks would leave no time for the rest.
                     self._woken_at = self._kernel[TICKS]

@@ -32,11 +32,11 @@ if TYPE_CHECKING:
     from reaxis.dialects.galil.controller import Galil
     from reaxis.program.threads import Thread
 
-# A pass runs up to 48 statements of a lone thread, or 24 of several in turns of at most 10, which
-# take 0.4 ms on an RP2040. A simulator makes a pass after every tick and has to keep up, so it
-# runs half as many, and no tick comes in the middle of a turn.
+# A pass runs up to 60 statements of a lone thread, or 30 of several in turns of at most 10, which
+# take 0.3 ms on an RP2040. A simulator makes a pass after every tick and has to keep up, so it
+# runs fewer, and no tick comes in the middle of a turn.
 _BUDGET_A_PASS, _LONGEST_TURN = (
-    (96, 96) if sys.platform in ("linux", "darwin", "win32") else (192, 40)
+    (96, 96) if sys.platform in ("linux", "darwin", "win32") else (240, 40)
 )
 _HANDLER_COST = const(24)
 
