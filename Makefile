@@ -22,14 +22,12 @@ $(STM32_STUBS): | $(READY)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --target $@ \
 		'micropython-stm32-stubs==1.25.*'
 
-# The slowest tests on the emulated chip, most of which boot an image of their own.
-LONG := $(patsubst %,tests/chip/test_%.py,expanders faults homing stack)
-
 test: setup
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(addprefix --ignore ,$(LONG))
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m 'not long'
 
+# The slowest tests on the emulated chip, most of which boot an image of their own.
 test-long: setup
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(LONG)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m long tests/chip
 
 # The endurance tests at their full counts, with SECONDS of simulated running for each dialect.
 SECONDS ?= 86400

@@ -8,7 +8,7 @@ from bench.rig import Rig
 from bench.tick import next_tick_ns
 from reaxis.motion import layout
 
-pytestmark = pytest.mark.xdist_group("expanded-chip")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("expanded-chip")]
 
 BOARD = Path(__file__).with_name("data") / "expanded-mixed.toml"
 

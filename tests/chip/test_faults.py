@@ -10,7 +10,10 @@ from littlefs import LittleFS, UserContext
 from reaxis.motion import layout, reasons
 from reaxis_host.build import FILE_SYSTEM_ADDRESS, FILE_SYSTEM_SECTORS
 
-pytestmark = pytest.mark.xdist_group("smc2000-chip")  # One worker boots each image.
+pytestmark = [
+    pytest.mark.long,
+    pytest.mark.xdist_group("smc2000-chip"),
+]  # One worker boots each image.
 
 SOAK = "REAXIS_SOAK" in os.environ
 INTERRUPT_ON, INTERRUPT_OFF, TICK_INTERRUPT = 0xE000E100, 0xE000E180, 1 << 7

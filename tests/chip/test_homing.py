@@ -6,6 +6,8 @@ import pytest
 
 from bench.rig import Rig
 
+pytestmark = pytest.mark.long
+
 BOARD = Path(__file__).with_name("data") / "homing.toml"
 RATE = 200_000  # Steps a second: one in 5 us.
 

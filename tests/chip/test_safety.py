@@ -60,6 +60,7 @@ def test_the_watchdog_resets_a_hung_main_loop_and_the_drives_stay_off(stepper):
     assert [stepper.get(f"enabled.{axis}") for axis in range(4)] == [1, 0, 0, 0]
 
 
+@pytest.mark.long
 def test_burnt_parameters_and_program_survive_a_power_cycle(stepper):
     stepper.download("#AUTO\nV=42\nEN")
     stepper.do("SP 1234;BN;BP;SP 10")

@@ -40,6 +40,7 @@ def test_a_session_measures_the_board_and_gives_its_memory_back(stepper):
     assert free_bytes - stepper.free_heap() < 3000  # MicroPython keeps the names for good.
 
 
+@pytest.mark.long
 def test_the_pattern_and_the_tick_pin_are_as_announced(micropython_image, tmp_path):
     text = (
         (BOARDS / "pico-stepper.toml").read_text().replace("[27, 28, 25]", "[27]\ntick_pin = 28")

@@ -8,6 +8,8 @@ from bench.smartmotor import SmartMotorRig, statements_a_second, timed_loop
 from reaxis.motion.layout import TICKS
 from reaxis_host.cases import read_cases, run_case
 
+pytestmark = pytest.mark.xdist_group("smartmotor-chip")
+
 CASES = {
     case.name: case for case in read_cases(Path(__file__).parents[1] / "cases/smartmotor.cases")
 }

@@ -15,6 +15,8 @@ LOCK_PIN = 24  # No board file can use it.
 # MicroPython runs boot.py ahead of the firmware. After a rising edge, any allocation raises.
 HEAP_LOCK = f"""
 import machine, micropython
+
+pytestmark = pytest.mark.xdist_group("smc30-chip")
 def lock(_):
     micropython.heap_lock()
 machine.Pin({LOCK_PIN}, machine.Pin.IN).irq(lock, machine.Pin.IRQ_RISING)
@@ -134,6 +136,7 @@ def test_a_running_program_and_a_polling_host_allocate_nothing(smc):
     assert smc.ask("X") == "E6"  # This does allocate, which shows that the lock was on.
 
 
+@pytest.mark.long
 def test_pico_stepper_answers_as_three_units(micropython_image):
     smc = Smc30("pico-stepper", {"units": "3"})
     smc.do("1S2000 2S2000 3S2000 1+12 2-7 3G+9")

@@ -4,6 +4,8 @@ import pytest
 
 from bench.smcc import CONSTANTS_AT, LINES, SmccRig
 
+pytestmark = pytest.mark.xdist_group("smcc-chip")
+
 
 @pytest.fixture
 def smcc(micropython_image):

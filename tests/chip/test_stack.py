@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.long
+
 BOTTOM, SIZE = 0x3F400, 11264  # Within RAM.
 PAINT = 0xAA
 SPARE = 1024  # MicroPython's own margin, and a tick that comes at the deepest moment.

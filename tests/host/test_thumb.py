@@ -141,3 +141,13 @@ def test_only_viper_code_changes(monkeypatch):
     monkeypatch.setattr(thumb, "tighten", lambda mpy: mpy)
     monkeypatch.setattr(build.cache, "cached", lambda _, make: make())
     assert len(tight) < 0.7 * len(build.compile_module(source, "generated"))
+
+
+def test_no_word_of_the_code_looks_like_the_address_of_a_block_of_the_heap():
+    codes = []
+    for path, data in build.board_files("pico-stepper", "smc2000", {}).items():
+        if path.endswith(".mpy"):
+            thumb.container.map_viper_code(data, lambda code: codes.append(code) or code)
+    words = {word for code in codes for word in struct.unpack_from(f"<{len(code) // 4}I", code)}
+    assert len(words) > 1000
+    assert not [hex(word) for word in words if word >> 18 == 0x800 and not word & 15]

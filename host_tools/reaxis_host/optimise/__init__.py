@@ -7,7 +7,7 @@ constants  `const` names become literals, which `fold` works out
 inline     `@inline` functions are pasted into their callers
 lower      `@viper` functions become viper code, or plain functions off the board
 link       pasted code finds its globals, and unused imports and empty modules go
-names      names that are private to a module or a dialect share their spellings
+names      a dialect's inner names, and for a board all private ones, share their spellings
 emit       the trees become text
 """
 
@@ -38,5 +38,5 @@ def optimise(sources: Mapping[str, str], *, for_board: bool) -> dict[str, str]:
     if for_board:
         lower.use_board_primitives(program)
     shipped = link.link(program)
-    names.shorten(shipped)
+    names.shorten(shipped, core_too=for_board)
     return {module.path: emit.source_text(module) for module in shipped}

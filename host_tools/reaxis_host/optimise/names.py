@@ -46,7 +46,8 @@ _FIELDS = {
 _Nodes = dict[Module, list[ast.AST]]
 
 
-def shorten(modules: list[Module]) -> None:
+def shorten(modules: list[Module], *, core_too: bool) -> None:
+    """A dialect is shortened off the board as well, so that all its tests try the result."""
     nodes = {module: list(ast.walk(module.tree)) for module in modules}
     everything = [node for each in nodes.values() for node in each]
     keywords = {node.arg for node in everything if isinstance(node, ast.keyword)}
@@ -55,7 +56,7 @@ def shorten(modules: list[Module]) -> None:
         for node in own:
             if isinstance(node, Function) and (inside_a_package or node.name.startswith("_")):
                 _shorten_parameters(node, keywords)
-    _respell(everything, _share_spellings(_hidden_names(nodes), _meeting_places(nodes)))
+    _respell(everything, _share_spellings(_hidden_names(nodes, core_too), _meeting_places(nodes)))
 
 
 def _words(node: ast.AST) -> list[str]:
@@ -78,7 +79,7 @@ def _is_of_another(node: ast.AST) -> bool:
     return isinstance(node, ast.Attribute) and getattr(node.value, "id", None) != "self"
 
 
-def _hidden_names(nodes: _Nodes) -> set[str]:
+def _hidden_names(nodes: _Nodes, core_too: bool) -> set[str]:
     """Return the names that the program both defines and has to itself."""
     defined: set[str] = set()
     fixed = set(_BUILT_IN)
@@ -95,7 +96,7 @@ def _hidden_names(nodes: _Nodes) -> set[str]:
             if isinstance(node, Function | ast.arg) or (stored and not _is_of_another(node)):
                 defined.update(_words(node))
             if not in_a_dialect:
-                shared = _is_of_another(node) or isinstance(node, ast.alias)
+                shared = not core_too or _is_of_another(node) or isinstance(node, ast.alias)
                 fixed.update(word for word in _words(node) if shared or not _PRIVATE.match(word))
     return {word for word in defined - fixed if not word.startswith("__")}
 

@@ -2,9 +2,12 @@
 
 import struct
 
-from reaxis_host.thumb.instructions import ALWAYS, NOP, Item, Jump, Label
+from reaxis_host.thumb.instructions import ALWAYS, NOP, Item, Jump, Label, Op
 
 _SHORT, _MIDDLE, _LONG = range(3)
+# `movs r0` with 0 to 3, as the upper half of a word, can make the address of a block of the heap.
+# MicroPython's collector would keep that block, and all that it leads to, for good.
+_RAM_HALVES = range(0x2000, 0x2004)
 
 
 def assemble(listing: list[Item]) -> bytes:
@@ -15,6 +18,7 @@ def assemble(listing: list[Item]) -> bytes:
         words: list[int] = []
         starts = []
         before = dict(places)
+        previous: Item | None = None
         for item, form in zip(listing, forms, strict=True):
             starts.append(len(words))
             if isinstance(item, Label):
@@ -22,10 +26,15 @@ def assemble(listing: list[Item]) -> bytes:
             elif isinstance(item, Jump):
                 words += _jump(item, form, before.get(item.target, 0) - len(words))
             elif item.literal is None:
+                # A jump's word changes with the layout, so assume the worst of it.
+                may_align = not isinstance(previous, Op) or not words or not words[-1] & 15
+                if item.word in _RAM_HALVES and len(words) & 1 and may_align:
+                    words.append(NOP)
                 words.append(item.word)
             else:  # The value follows a jump over it, on a word boundary.
                 words += [NOP] * (len(words) & 1)
                 words += [item.word, 0xE001, item.literal & 0xFFFF, item.literal >> 16]
+            previous = previous if isinstance(item, Label) else item
         settled = places == before
         for index, item in enumerate(listing):
             if isinstance(item, Jump):
