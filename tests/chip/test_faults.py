@@ -25,6 +25,7 @@ def hold_the_tick_off(rig, ms):
     rig.chip.mcu.write_uint32(INTERRUPT_OFF, TICK_INTERRUPT)
     rig.run_ms(ms)
     rig.chip.mcu.write_uint32(INTERRUPT_ON, TICK_INTERRUPT)
+    rig.chip.mcu.core.waiting = False  # The emulator's core would sleep through this write.
 
 
 def test_a_tick_that_loses_a_period_is_a_fault_and_one_a_little_late_is_not(stepper):
