@@ -184,3 +184,11 @@ def test_a_module_that_was_there_before_is_never_dropped(loader):
     loader.load("rare")
     loader.unload()
     assert loaded() == {"helper"}
+
+
+def test_what_an_import_brought_in_before_it_ran_out_of_memory_can_be_dropped(loader, tmp_path):
+    (tmp_path / "on_demand" / "rare.py").write_text("import on_demand.helper\nraise MemoryError")
+    with pytest.raises(MemoryError):
+        loader.load("rare")
+    loader.unload()
+    assert loaded() == set()

@@ -113,8 +113,8 @@ class Modules:
         except MemoryError:
             sys.modules.pop(path, None)  # MicroPython may have left it half made.
             raise
-        for other in set(sys.modules) - before:
-            package, _, child = other.rpartition(".")
-            if package == self._package:
-                self._loaded.add(child)
+        finally:
+            for other in sys.modules:  # Little is allocated here, as there may be no memory.
+                if other not in before and other.rpartition(".")[0] == self._package:
+                    self._loaded.add(other.rpartition(".")[2])
         return sys.modules[path]
