@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reaxis_host.optimise import BuildError, optimise
+from reaxis_host.optimise import BuildError, names, optimise
 
 HEADER = "from reaxis.viper import const, inline\n"
 
@@ -402,7 +402,8 @@ def test_private_names_and_parameters_are_respelt_without_changing_results():
     )
 
 
-def test_a_dialects_inner_names_share_spellings_only_where_they_cannot_meet():
+def test_a_dialects_inner_names_share_spellings_only_where_they_cannot_meet(monkeypatch):
+    monkeypatch.setattr(names, "_SPELLINGS", 1)
     before = {
         "reaxis/dialects/toy/start.py": dedent("""
             import math

@@ -9,9 +9,8 @@ import array
 import ast
 import builtins
 import io
-import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from reaxis_host.optimise.program import Function, Module
@@ -31,6 +30,9 @@ _BUILT_IN = {
     )
     for name in dir(owner)
 } | {"self"}  # fmt: skip
+# MicroPython remembers one place for each of 64 names. With fewer spellings, or some used far more
+# than others, it would seldom remember the right one.
+_SPELLINGS = 128
 _PRIVATE = re.compile(r"_[A-Za-z]\w*")
 _DIALECT = re.compile(r"reaxis/dialects/\w+/")
 _FIELDS = {
@@ -146,10 +148,14 @@ def _meeting_places(nodes: _Nodes) -> list[set[str]]:
 def _share_spellings(names: set[str], places: list[set[str]]) -> dict[str, str]:
     """Colour the names, the most widespread first, so that none that meet are alike."""
     spellings = {}
+    uses: Counter[int] = Counter()
     taken: list[set[int]] = [set() for _ in places]
     met = {name: [taken[at] for at, place in enumerate(places) if name in place] for name in names}
     for name in sorted(names, key=lambda name: (-len(met[name]), name)):
-        number = next(n for n in itertools.count() if not any(n in each for each in met[name]))
+        barred = set().union(*met[name])
+        free = [n for n in range(max(_SPELLINGS, len(barred) + 1)) if n not in barred]
+        number = min(free, key=uses.__getitem__)
+        uses[number] += len(met[name])
         for each in met[name]:
             each.add(number)
         spellings[name] = f"_{number}"

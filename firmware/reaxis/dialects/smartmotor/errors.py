@@ -20,6 +20,13 @@ FROM_NETWORK = const(3)
 class Refused(Exception):  # noqa: N818
     """A statement cannot be carried out, and has changed nothing. The argument is its code."""
 
+    # For callers in a hurry: `except ... as` makes a frame too large for a board's C stack.
+    latest = 0
+
+    def __init__(self, code: int) -> None:
+        super().__init__(code)
+        Refused.latest = code
+
 
 def check(value: int, least: int, most: int, code: int = BAD_ARGUMENT) -> int:
     if not least <= value <= most:

@@ -60,7 +60,7 @@ from reaxis.io_share import IoShare
 from reaxis.motion.monitor import Monitor
 from reaxis.motion.reasons import FIRMWARE_FAULT
 from reaxis.program.threads import POSITION
-from reaxis.viper import Halves, address, const, words
+from reaxis.viper import Halves, Words, address, const, words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,6 +76,20 @@ if TYPE_CHECKING:
 _BATCH = const(24)
 _CALL_COST = const(4)  # A call to Python takes about as long as this many plain statements.
 _HOUSEKEEPING_MS = const(10)
+
+
+def _call(method: "Callable[..., int | None]", block: Words, top: int, call: int) -> "int | None":
+    """Pass a method the values of the machine's `call`, from above the top of its stack."""
+    count = call >> machine.COUNT_SHIFT & 15
+    if count == 0:
+        return method()
+    if count == 1:
+        return method(block[top + 1])
+    if count == 2:
+        return method(block[top + 1], block[top + 2])
+    if count == 3:
+        return method(block[top + 1], block[top + 2], block[top + 3])
+    return method(*block[top + 1 : top + 1 + count])
 
 
 class Motor:
@@ -256,30 +270,23 @@ class Motor:
 
     def execute(self, code: Halves) -> None:
         """Run the machine, and the methods that it asks for, up to the end of a statement."""
-        block = self.block
         self.code = code
         self.diverted = False
-        while result := machine.run(block, code):
+        while True:
             try:
-                if result < 0:
-                    self._skip(-result)
-                    continue
-                method = self._methods[result & 0x3FF]
-                count = result >> machine.COUNT_SHIFT & 15
-                top = block[TOP] = block[TOP] - count
-                if count == 0:
-                    value = method()
-                elif count == 1:
-                    value = method(block[top + 1])
-                elif count == 2:
-                    value = method(block[top + 1], block[top + 2])
-                elif count == 3:
-                    value = method(block[top + 1], block[top + 2], block[top + 3])
-                else:
-                    value = method(*block[top + 1 : top + 1 + count])
-            except Refused as refusal:
-                self._skip(refusal.args[0])
+                return self._run_machine(code)
+            except Refused:
+                self._skip(Refused.latest)
+
+    def _run_machine(self, code: Halves) -> None:
+        """This and `execute` are apart so that neither has a frame large enough for the heap."""
+        block = self.block
+        while result := machine.run(block, code):
+            if result < 0:
+                self._skip(-result)
                 continue
+            top = block[TOP] = block[TOP] - (result >> machine.COUNT_SHIFT & 15)
+            value = _call(self._methods[result & 0x3FF], block, top, result)
             if self.diverted:
                 return
             if value is not None:
