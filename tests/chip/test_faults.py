@@ -112,7 +112,7 @@ def test_a_power_cut_at_any_write_of_the_chips_flash_leaves_the_old_value_or_the
         with files.open(name, "rb") as file:
             return file.read()
 
-    stepper.do("SP 1111;BN")
+    stepper.do("SP 1110;BN")
     old, left, images = stored(), [], []
     stepper.chip.flash.on_write = lambda: (
         left.append(stored()),
@@ -126,7 +126,7 @@ def test_a_power_cut_at_any_write_of_the_chips_flash_leaves_the_old_value_or_the
         stepper.chip.flash.on_write = None
         flash[area] = images[left.count(old) - 1]
         stepper.reboot()
-        assert (stepper.numbers("SP ?"), stepper.numbers("TC")) == ([1111], [0])
+        assert (stepper.numbers("SP ?"), stepper.numbers("TC")) == ([1110], [0])
 
 
 @pytest.mark.parametrize("stages", [["stop_reading"], ["unplug"], ["stop_reading", "unplug"]])

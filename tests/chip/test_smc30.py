@@ -7,6 +7,8 @@ import pytest
 from reaxis_host.emulator.target import Rp2040Target
 from reaxis_host.targets import open_target
 
+pytestmark = pytest.mark.xdist_group("smc30-chip")
+
 STEP, CLOCK, REFERENCE = 2, 4, 6
 LINE_CONTROL, EIGHT_BITS_NO_PARITY, FRAME_BITS = 0x2C, 0x60, 0x6A
 FAST = "S2000 T15000 R17"  # Each ramp takes 2 ms.
@@ -15,8 +17,6 @@ LOCK_PIN = 24  # No board file can use it.
 # MicroPython runs boot.py ahead of the firmware. After a rising edge, any allocation raises.
 HEAP_LOCK = f"""
 import machine, micropython
-
-pytestmark = pytest.mark.xdist_group("smc30-chip")
 def lock(_):
     micropython.heap_lock()
 machine.Pin({LOCK_PIN}, machine.Pin.IN).irq(lock, machine.Pin.IRQ_RISING)

@@ -9,6 +9,8 @@ from reaxis.dialects.galil.layout import ARRAY_PAGES, TEXT_PAGES
 from reaxis.program import modules
 from tests.galil.test_capture import Unit
 
+PAGES = "reaxis.dialects.galil.pages"
+
 
 @pytest.fixture
 def unit(tmp_path):
@@ -54,14 +56,14 @@ def test_a_download_counts_the_heap_only_once_while_there_is_plenty(unit, monkey
     assert len(counts) == 1
 
 
-def test_a_download_that_outgrows_the_heap_is_refused_and_leaves_the_reserve(unit, monkeypatch):
+def test_a_download_that_outgrows_the_heap_is_refused_and_leaves_some(unit, monkeypatch):
     s = unit.system.controller.s
     monkeypatch.setattr(modules, "free_bytes", lambda: 30_000 - 784 * sum(addresses(s)))
     unit.send(b"DL\r" + (b"NO" + b"x" * 60 + b"\r") * 500 + b"\\")
     unit.run_ms(505)
     assert unit.take_output() == b"?"
     assert unit.values("_TC") == [60]
-    assert 0 <= modules.free_bytes() - modules.RESERVE_BYTES < 784
+    assert 2500 < modules.free_bytes() < modules.RESERVE_BYTES
 
 
 @pytest.mark.parametrize("dialect", ["smc2000", "legend", "dmc"])
@@ -78,3 +80,19 @@ print(len(homes) > 4, sorted(homes - set(sys.modules)))
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True
     )
     assert done.stdout.split() == [b"True", b"[]"]
+
+
+def test_text_goes_into_short_pages_once_the_heap_has_only_small_gaps(unit, monkeypatch):
+    def small_only(size_bytes):
+        if size_bytes > 300:
+            raise MemoryError
+        return bytearray(size_bytes)
+
+    monkeypatch.setitem(sys.modules[PAGES].__dict__, "bytearray", small_only)
+    download(unit, 200)
+    assert [unit.ask(f"LS {line},{line}").count("x") for line in (0, 107, 108, 199)] == [60] * 4
+    unit.send(b"DL\r" + (b"NO" + b"x" * 60 + b"\r") * 700 + b"\\")
+    unit.run_ms(705)
+    assert unit.take_output() == b"?"
+    assert unit.values("_TC") == [60]
+    assert addresses(unit.system.controller.s) == (128, 0)

@@ -38,6 +38,10 @@ class Editor:
         self.cut(count)
         self._at_hand = text_pages_at_hand(galil)
 
+    def expect(self, size_bytes: int) -> None:
+        """Take pages for so much text now, if the lines will come with garbage between them."""
+        reserve_text(self._galil, size_bytes // PAGE_BYTES, 0)
+
     def cut(self, count: int) -> None:
         galil = self._galil
         names = galil.names
@@ -63,7 +67,7 @@ class Editor:
             length = len(text)
         if length > LINE_LENGTH or number == len(galil.lines):
             raise Refused(DOWNLOAD_TOO_LONG)
-        if self._offset + length >= PAGE_BYTES:
+        if self._offset and self._offset + length >= len(galil.text_pages[self._page]):
             self._page += 1
             self._offset = 0
         if self._page >= len(galil.text_pages):

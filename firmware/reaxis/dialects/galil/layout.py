@@ -80,7 +80,7 @@ MAX_CALLS = const(16)
 COLUMN_BITS = const(8)
 LINE_LENGTH = const(80)
 OUT_BYTES = const(784)  # An echo of 129 bytes, 39 values of 16, and room to work out digits.
-# Text and elements come in pages of one size, so a fragmented heap can still hold them all.
+# Text and elements come in pages, so a fragmented heap can still hold them all.
 PAGE_BYTES = const(768)
 PAGE_ELEMENT_BITS = const(7)
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from reaxis.dialects.galil.controller import Galil
 
 _PAGE_COST = const(PAGE_BYTES + 16)
+_TEXT_PAGE_SIZES = (PAGE_BYTES, 512, 256, 128)  # Each holds the longest line.
+_EDITOR_BYTES = const(3584)  # The code that stores text goes afterwards: it counts as free.
 
 
 def text_pages_at_hand(galil: "Galil") -> int:
@@ -50,6 +52,8 @@ def _reserve(galil: "Galil", pages: "list[Any]", table: int, count: int, spare: 
     if count <= len(pages):
         return True
     size_bytes = (count - len(pages)) * _PAGE_COST
+    if table == TEXT_PAGES:
+        size_bytes -= _EDITOR_BYTES
     if not galil.modules.make_room(size_bytes):
         galil.drop_pages(TEXT_PAGES + ARRAY_PAGES - table, spare)
         if not galil.modules.make_room(size_bytes):
@@ -57,11 +61,22 @@ def _reserve(galil: "Galil", pages: "list[Any]", table: int, count: int, spare: 
     return _take(galil, pages, table, count)
 
 
+def _text_page(number: int) -> bytearray:
+    """In a heap that has only small gaps left, a page of text can be a short one."""
+    if number < ARRAY_PAGES - TEXT_PAGES:  # Only short pages can use up the table.
+        for size_bytes in _TEXT_PAGE_SIZES:
+            try:
+                return bytearray(size_bytes)
+            except MemoryError:
+                pass
+    raise MemoryError
+
+
 def _take(galil: "Galil", pages: "list[Any]", table: int, count: int) -> bool:
     try:
         while len(pages) < count:
             if table == TEXT_PAGES:
-                pages.append(bytearray(PAGE_BYTES))
+                pages.append(_text_page(len(pages)))
             else:
                 # Filling it from a buffer instead would leave that buffer as a hole in the heap.
                 pages.append(array("H", range(PAGE_BYTES // 2)))

@@ -101,6 +101,7 @@ def _apply_settings(galil: "Galil") -> None:
 
 def _read_program(galil: "Galil", record: "Record") -> None:
     editor = galil.find("editor.Editor")(galil, 0)
+    editor.expect(record.size)
     rest = b""
     try:
         while chunk := record.read(256):
