@@ -70,7 +70,7 @@ def _trippoints() -> Iterator[Row]:
     edges = chip.pins.record(_OUTPUT_PIN)
     pauses = random.Random(1)
     times_ms = []
-    for trip in range(-2, _TRIPS):  # The first two load SB and CB.
+    for trip in range(-2, _TRIPS):  # The first two are not counted.
         rig.run_ms(pauses.uniform(2, 3))
         edges.clear()
         tripped_ns = chip.now_ns

@@ -27,7 +27,7 @@ def assemble(listing: list[Item]) -> bytes:
                 words += _jump(item, form, before.get(item.target, 0) - len(words))
             elif item.literal is None:
                 # A jump's word changes with the layout, so assume the worst of it.
-                may_align = not isinstance(previous, Op) or not words or not words[-1] & 15
+                may_align = not isinstance(previous, Op) or not words[-1] & 15
                 if item.word in _RAM_HALVES and len(words) & 1 and may_align:
                     words.append(NOP)
                 words.append(item.word)

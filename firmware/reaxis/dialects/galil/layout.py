@@ -86,6 +86,7 @@ PAGE_ELEMENT_BITS = const(7)
 
 SEQUENCE = const(8)  # The axis number of S.
 NO_AXES_NAMED = const(1 << 9)  # In GIVEN, beside every axis, for a list that was left out.
+WITH_SEQUENCE = const(1 << SEQUENCE | NO_AXES_NAMED)  # With either, a list includes S.
 
 # The chart: the kind of each character, the axis that it names, and the row of each mnemonic.
 END = const(1)

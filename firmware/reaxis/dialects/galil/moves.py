@@ -25,6 +25,7 @@ from reaxis.dialects.galil.layout import (
     ROW,
     SEQUENCE,
     VALUES,
+    WITH_SEQUENCE,
 )
 from reaxis.motion import layout as kernel
 from reaxis.motion import reasons
@@ -41,7 +42,6 @@ RATE_SHIFT = const(4)  # The other way, for accelerations.
 _MAX_STEP_RATE = const(2_000_000)
 _VS_ROW = const(CHART_ROWS + 26 * 86 + 83)
 _EVERY_AXIS = const((1 << SEQUENCE) - 1)
-_WITH_SEQUENCE = const(1 << SEQUENCE | NO_AXES_NAMED)
 
 
 class Move:
@@ -171,7 +171,7 @@ def prepare_jog(galil: "Galil") -> None:
 def begin(galil: "Galil") -> None:
     """Every other thread waits for BG, so its steps have frames too small to go on the heap."""
     try:
-        _start_moves(galil, _path_axes(galil) if galil.s[GIVEN] & _WITH_SEQUENCE else 0)
+        _start_moves(galil, _path_axes(galil) if galil.s[GIVEN] & WITH_SEQUENCE else 0)
     finally:
         galil.motion.release()
 
@@ -250,7 +250,7 @@ def define_position(galil: "Galil") -> None:
 
 def stop(galil: "Galil") -> None:
     chosen = galil.s[GIVEN]
-    if galil.sequence and chosen & _WITH_SEQUENCE:
+    if galil.sequence and chosen & WITH_SEQUENCE:
         galil.sequence.stop()
     for number in range(len(galil.axes)):
         if chosen >> number & 1:

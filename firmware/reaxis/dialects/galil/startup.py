@@ -50,8 +50,8 @@ def _build_table(galil: "Galil") -> None:
     for name in table.resident:
         galil.modules.load(name, keep=True)
     galil.settings = table.defaults
-    # Copies have no spare room at their ends.
     galil.chart = table.chart
+    # Copies have no spare room at their ends.
     galil.rows = array("i", table.rows)
     galil.handlers = table.handlers[:]
     galil.paths = table.paths

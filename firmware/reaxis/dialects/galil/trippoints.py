@@ -3,7 +3,7 @@
 from reaxis.dialects.galil import flow, slots
 from reaxis.dialects.galil.blocks import moving_axes
 from reaxis.dialects.galil.errors import BAD_OPERAND, OUT_OF_RANGE, Refused
-from reaxis.dialects.galil.layout import GIVEN, NO_AXES_NAMED, SEQUENCE, VALUES
+from reaxis.dialects.galil.layout import GIVEN, SEQUENCE, VALUES, WITH_SEQUENCE
 from reaxis.motion import layout as kernel
 from reaxis.motion import reasons
 from reaxis.program.threads import TIMER, WAIT_DETAIL, WAIT_SUBJECT, WAIT_TARGET
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from reaxis.dialects.galil.controller import Galil
     from reaxis.program.threads import Thread, Wait
 
-_WITH_SEQUENCE = const(1 << SEQUENCE | NO_AXES_NAMED)
 _TIMED_OUT = const(99)  # The stop code.
 
 
@@ -75,7 +74,7 @@ def _motion_is_over(galil: "Galil", thread: "Thread") -> bool:
     chosen = thread.words[WAIT_SUBJECT]
     if chosen & moving_axes(galil.s):
         return False
-    return not (chosen & _WITH_SEQUENCE and galil.sequence and galil.sequence.moving())
+    return not (chosen & WITH_SEQUENCE and galil.sequence and galil.sequence.moving())
 
 
 def at_speed(galil: "Galil") -> None:
@@ -92,7 +91,7 @@ def _speed_is_reached(galil: "Galil", thread: "Thread") -> bool:
             elif axis.profile[kernel.MODE] and not axis.at_speed():
                 return False
     sequence = galil.sequence
-    if sequence and chosen & _WITH_SEQUENCE:
+    if sequence and chosen & WITH_SEQUENCE:
         return sequence.at_speed() or not sequence.moving()
     return True
 
